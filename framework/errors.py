@@ -1,0 +1,18 @@
+"""The errors and the warning that echoplay raises."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class EchoplayError(Exception):
+    """Bad input. The message names the cause and the remedy."""
+
+
+class EchoplayWarning(UserWarning):
+    """Something that does not stop the work but that a reader of its numbers should know."""
+
+
+def did_you_mean(name: str, known: Iterable[str]) -> str:
+    """A sentence, with a leading space, that offers the known names nearest to a misspelt one; or nothing."""
+    near = difflib.get_close_matches(name.lower(), sorted(known), n=3, cutoff=0.7)
+    return f" Did you mean {' or '.join(near)}?" if near else ""
