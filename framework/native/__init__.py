@@ -1,0 +1,5 @@
+"""How parts plug into compiled code.
+
+A `Link` is a method bound to its state. Compiled code calls it through a pointer, so each kernel is compiled once
+and not once for each combination; a method in plain NumPy sits behind the same pointer as a callback.
+"""
