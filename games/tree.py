@@ -36,6 +36,24 @@ class Tree:
     payoffs: NDArray[np.float64]  # (leaves, players)
 
 
+def distinct_labels(labels: Sequence[str]) -> list[str]:
+    """The labels with " #2", " #3" and so on added to repeats, skipping any result that is already a label."""
+    taken = set(labels)
+    if len(taken) == len(labels):
+        return list(labels)
+    counts: dict[str, int] = {}
+    result = []
+    for label in labels:
+        new = label
+        while label in counts and new in taken:
+            counts[label] += 1
+            new = f"{label} #{counts[label]}"
+        counts.setdefault(label, 1)
+        taken.add(new)
+        result.append(new)
+    return result
+
+
 class TreeBuilder:
     """Collects a `Tree` from a walk that carries each player's last sequence, 0 at the root."""
 
@@ -60,7 +78,7 @@ class TreeBuilder:
                     "different moves of their own. Use --split-infosets (split_infosets=True) to split such sets "
                     "by the player's own history, which gives a different game."
                 )
-            self._labels[player].append(f"{label} #{len(by_parent) + 1}" if by_parent else label)
+            self._labels[player].append(label)
             self._parents[player].append(parent)
             self._actions[player].append(actions)
             by_parent[parent] = self._sizes[player], actions
@@ -79,7 +97,7 @@ class TreeBuilder:
     def build(self) -> Tree:
         """The tree walked so far."""
         infosets = tuple(
-            Infosets(labels, np.array(parents, dtype=np.int64), actions)
+            Infosets(distinct_labels(labels), np.array(parents, dtype=np.int64), actions)
             for labels, parents, actions in zip(self._labels, self._parents, self._actions, strict=True)
         )
         return Tree(

@@ -1,0 +1,72 @@
+"""What a walk keeps of an OpenSpiel game, and its form as bytes."""
+
+import io
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import attrs
+import numpy as np
+
+from echoplay.games.tree import Infosets, Tree
+
+
+@attrs.frozen(eq=False)
+class CompiledGame:
+    """A tree, with OpenSpiel's names for its parts. `strings` and `action_ids` go by player, then information set."""
+
+    tree: Tree
+    strings: Sequence[Sequence[str]]  # information-state strings; they repeat only where a set was split
+    action_ids: Sequence[Sequence[Sequence[int]]]
+    histories: int
+    repeatable: bool  # whether the game's string alone settles the tree
+
+    def same_as(self, other: "CompiledGame") -> bool:
+        """Whether two walks met the same information sets, actions and leaves."""
+        return (self.strings, self.action_ids) == (other.strings, other.action_ids) and all(
+            np.array_equal(getattr(self.tree, name), getattr(other.tree, name))
+            for name in ("sequences", "chance", "payoffs")
+        )
+
+    def to_bytes(self) -> bytes:
+        """An .npz archive of plain arrays, one of which holds the text as JSON."""
+        tree = self.tree
+        menus: dict[tuple[tuple[str, ...], tuple[int, ...]], int] = {}  # many sets offer the same actions
+        players = [
+            {
+                "labels": infosets.labels,
+                "strings": None if strings == infosets.labels else strings,
+                "parents": infosets.parents.tolist(),
+                "menus": [
+                    menus.setdefault((tuple(labels), tuple(numbers)), len(menus))
+                    for labels, numbers in zip(infosets.actions, ids, strict=True)
+                ],
+            }
+            for infosets, strings, ids in zip(tree.infosets, self.strings, self.action_ids, strict=True)
+        ]
+        header = {"players": players, "menus": list(menus), "histories": self.histories, "repeatable": self.repeatable}
+        text = np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)
+        buffer = io.BytesIO()
+        np.savez(buffer, header=text, sequences=tree.sequences, chance=tree.chance, payoffs=tree.payoffs)
+        return buffer.getvalue()
+
+    @classmethod
+    def from_bytes(cls, data: bytes) -> "CompiledGame":
+        """The inverse of `to_bytes`."""
+        with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+            header: dict[str, Any] = json.loads(archive["header"].tobytes())
+            leaves = archive["sequences"], archive["chance"], archive["payoffs"]
+        players = header["players"]
+        actions = [tuple(labels) for labels, _ in header["menus"]]
+        ids = [tuple(numbers) for _, numbers in header["menus"]]
+        infosets = tuple(
+            Infosets(player["labels"], np.array(player["parents"], np.int64), [actions[m] for m in player["menus"]])
+            for player in players
+        )
+        return cls(
+            Tree(infosets, *leaves),
+            [player["strings"] or player["labels"] for player in players],
+            [[ids[menu] for menu in player["menus"]] for player in players],
+            header["histories"],
+            header["repeatable"],
+        )

@@ -1,0 +1,95 @@
+"""Open an OpenSpiel game in this process, and refuse the kinds that have no tree to walk."""
+
+import contextlib
+import importlib
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from echoplay.errors import EchoplayError
+
+
+class UnknownGameError(EchoplayError):
+    """OpenSpiel has no game called `name`; it has those in `known`."""
+
+    def __init__(self, name: str, known: list[str]) -> None:
+        super().__init__(name, known)
+        self.name, self.known = name, known
+
+    def __str__(self) -> str:
+        return f"Unknown game {self.name!r}."
+
+
+def game_names(string: str) -> list[str]:
+    """The game that a string names, then the games among its parameters."""
+    return [string.partition("(")[0], *re.findall(r"=([^=(),]+)\(", string)]
+
+
+@contextlib.contextmanager
+def spiel_errors(name: str) -> Iterator[None]:
+    """Pass on OpenSpiel's own errors as ours."""
+    import pyspiel
+
+    try:
+        yield
+    except pyspiel.SpielError as error:
+        raise EchoplayError(f"OpenSpiel cannot run {name}. It says: {str(error).strip()}") from error
+
+
+def open_game(string: str) -> Any:
+    """`pyspiel.load_game`, which also finds the games that OpenSpiel has in Python. This can kill the process."""
+    import pyspiel
+
+    for name in game_names(string):
+        if name not in pyspiel.registered_names():
+            with contextlib.suppress(ImportError):
+                importlib.import_module(f"open_spiel.python.{'mfg.' if name.startswith('python_mfg') else ''}games")
+        if name not in pyspiel.registered_names():
+            raise UnknownGameError(name, pyspiel.registered_names())
+    with spiel_errors(string):
+        return pyspiel.load_game(string)
+
+
+def turn_based(game: Any, name: str) -> Any:
+    """The game with any simultaneous moves made in turn, unseen by the others."""
+    import pyspiel
+
+    kind = game.get_type()
+    if kind.dynamics == pyspiel.GameType.Dynamics.MEAN_FIELD:
+        raise EchoplayError(
+            f"{name} is a mean-field game: its payoffs depend on a population, so it has no game tree. "
+            "Choose a game with a finite number of players."
+        )
+    if kind.chance_mode == pyspiel.GameType.ChanceMode.SAMPLED_STOCHASTIC:
+        raise EchoplayError(
+            f"{name} has sampled chance: it draws chance's moves itself and does not list their probabilities, so "
+            "its payoffs cannot be computed exactly. Choose a game with explicit chance nodes."
+        )
+    if kind.dynamics == pyspiel.GameType.Dynamics.SIMULTANEOUS:
+        with spiel_errors(name):
+            return pyspiel.convert_to_turn_based(game)
+    return game
+
+
+def before_conversion(string: str, player: int) -> str:
+    """An information-state string without the line that `turn_based` adds to it."""
+    return string.removeprefix(f"Current player: {player}\n")
+
+
+def is_repeatable(game: Any, string: str) -> bool:
+    """Whether opening `string` again is sure to give `game`, in whatever order its states are visited."""
+    import pyspiel
+
+    # add_noise draws each payoff's noise when that payoff is first asked for.
+    given = pyspiel.game_parameters_from_string(string)
+    return "add_noise" not in game_names(string) and _are_fixed(given) and _are_fixed(game.get_parameters())
+
+
+def _are_fixed(parameters: Mapping[str, Any]) -> bool:
+    """False if a parameter names a file, or is a negative seed, which asks for a seed from the clock."""
+    return not any(
+        (isinstance(value, Mapping) and not _are_fixed(value))
+        or (isinstance(value, str) and value and re.search("file|path", key))
+        or (isinstance(value, int) and value < 0 and "seed" in key)
+        for key, value in parameters.items()
+    )

@@ -1,0 +1,132 @@
+"""One iterative walk over a turn-based OpenSpiel game."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from echoplay.errors import EchoplayError
+from echoplay.games.openspiel.compiled import CompiledGame
+from echoplay.games.openspiel.opening import spiel_errors
+from echoplay.games.openspiel.size import DEFAULT_MAX_HISTORIES, refuse_if_huge, too_large
+from echoplay.games.tree import TreeBuilder, distinct_labels
+
+Progress = Callable[[int], object]
+
+_CHANCE = -1  # pyspiel.PlayerId.CHANCE
+_REPORT_EVERY = 4096
+_TEXT_PER_HISTORY = 50  # characters; long information-state strings can fill memory well within the limit
+
+
+def walk(
+    game: Any, name: str, *, split_infosets: bool, max_histories: int, progress: Progress | None = None
+) -> CompiledGame:
+    """Visit every history once, depth first and in the order of OpenSpiel's actions."""
+    with spiel_errors(name):
+        root = game.new_initial_state()
+        _check_first_decision(root, name)
+        refuse_if_huge(root, name, max_histories)
+        return _Walk(game.num_players(), name, split_infosets, max_histories).run(root, progress)
+
+
+def _check_first_decision(state: Any, name: str) -> None:
+    """Ask for a string, since a game's own claim to have them can be wrong either way."""
+    while not state.is_terminal() and state.is_chance_node():
+        state = state.child(_outcomes(state, name)[0][0])
+    if not state.is_terminal() and int(state.current_player()) >= 0:
+        try:
+            state.information_state_string(int(state.current_player()))
+        except Exception as error:  # a game written in Python can fail in any way
+            raise EchoplayError(
+                f"{name} has no information-state string, so what its players know is not defined. Choose a game "
+                f"that has one. OpenSpiel says: {str(error).strip()}"
+            ) from error
+
+
+def _outcomes(state: Any, name: str) -> list[tuple[int, float]]:
+    outcomes = list(state.chance_outcomes())
+    chances = [chance for _, chance in outcomes]
+    if not (abs(sum(chances) - 1) <= 1e-6 and min(chances) >= 0):
+        raise EchoplayError(
+            f"In {name}, chance's probabilities {_place(state)} must be at least 0 and sum to 1, but their sum is "
+            f"{sum(chances):.9g} and the least is {min(chances, default=0):.9g}."
+        )
+    return outcomes
+
+
+def _place(state: Any) -> str:
+    history = state.history()
+    return f"after the actions {'... ' if len(history) > 20 else ''}{history[-20:]}" if history else "at the start"
+
+
+class _Walk:
+    def __init__(self, players: int, name: str, split_infosets: bool, limit: int) -> None:
+        self.players, self.name, self.limit = players, name, limit
+        self.builder = TreeBuilder(players, split_infosets=split_infosets)
+        self.strings: list[list[str]] = [[] for _ in range(players)]
+        self.action_ids: list[list[tuple[int, ...]]] = [[] for _ in range(players)]
+        self.seen: dict[tuple[int, str, int], tuple[int, tuple[int, ...]]] = {}
+        self.shared: dict[tuple[Any, ...], tuple[Any, ...]] = {}  # one copy of each list of actions
+        self.text, self.max_text = 0, _TEXT_PER_HISTORY * max(limit, DEFAULT_MAX_HISTORIES)
+
+    def run(self, root: Any, progress: Progress | None) -> CompiledGame:
+        histories = 0
+        stack = [(root, (0,) * self.players, 1.0)]
+        while stack:
+            state, sequences, chance = stack.pop()
+            histories += 1
+            if histories > self.limit:
+                raise too_large(self.name, f"more than {self.limit:,} histories", self.limit)
+            if progress and histories % _REPORT_EVERY == 0:
+                progress(histories)
+            if state.is_terminal():
+                payoffs = state.returns()
+                if len(payoffs) != self.players:
+                    raise EchoplayError(f"{self.name} has {len(payoffs)} payoffs for its {self.players} players.")
+                self.builder.leaf(sequences, chance, payoffs)
+            elif (player := int(state.current_player())) == _CHANCE:
+                for action, probability in reversed(_outcomes(state, self.name)):
+                    stack.append((state.child(action), sequences, chance * probability))
+            else:
+                first, ids = self.infoset(state, player, sequences)
+                before, after = sequences[:player], sequences[player + 1 :]
+                for index in range(len(ids) - 1, -1, -1):
+                    stack.append((state.child(ids[index]), (*before, first + index, *after), chance))
+        if progress:
+            progress(histories)
+        tree = self.builder.build()
+        for player in np.flatnonzero(~np.isfinite(tree.payoffs).all(axis=0)):
+            raise EchoplayError(f"{self.name} gives player {player} a payoff that is NaN or infinite.")
+        return CompiledGame(tree, self.strings, self.action_ids, histories, repeatable=False)
+
+    def infoset(self, state: Any, player: int, sequences: tuple[int, ...]) -> tuple[int, tuple[int, ...]]:
+        """The first sequence and the action ids of the information set that `state` is in."""
+        if not 0 <= player < self.players:
+            raise EchoplayError(f"In {self.name} it is no single player's turn {_place(state)}: the id is {player}.")
+        string, ids = state.information_state_string(player), tuple(sorted(state.legal_actions()))
+        key = player, string, sequences[player]
+        known = self.seen.get(key)
+        if known is None:
+            known = self.seen[key] = self.add(state, *key, self.shared.setdefault(ids, ids))
+        elif known[1] != ids:
+            raise EchoplayError(
+                f"In {self.name}, player {player} has different legal actions at two states of information set "
+                f"{string!r}, so its information-state strings do not say all that the player knows."
+            )
+        return known
+
+    def add(
+        self, state: Any, player: int, string: str, parent: int, ids: tuple[int, ...]
+    ) -> tuple[int, tuple[int, ...]]:
+        if not ids:
+            raise EchoplayError(
+                f"{self.name} has a state with no legal actions that is not terminal: player {player} is to move "
+                f"{_place(state)}. Its payoffs there are not defined; try other parameters."
+            )
+        self.text += len(string)
+        if self.text > self.max_text:
+            raise too_large(self.name, f"over {self.max_text:,} characters of information-state strings", self.limit)
+        labels = tuple(distinct_labels([state.action_to_string(player, action) or str(action) for action in ids]))
+        self.strings[player].append(string)
+        self.action_ids[player].append(ids)
+        return self.builder.infoset(player, string, parent, self.shared.setdefault(labels, labels)), ids
