@@ -1,0 +1,1 @@
+"""Readers of game files. Each returns plain data, which `echoplay.games.load` turns into a game."""

@@ -1,0 +1,164 @@
+"""One way in for every source of games."""
+
+import difflib
+import numbers
+import os
+import re
+import sys
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import attrs
+
+from echoplay.errors import EchoplayError, did_you_mean
+from echoplay.games.openspiel import DEFAULT_MAX_HISTORIES, load_openspiel
+from echoplay.games.readers.messages import check_options
+
+if TYPE_CHECKING:
+    from echoplay import Game
+
+# A name, alone or with arguments. The arguments may be cut short, but "game(1).csv" is a path.
+_SPEC = re.compile(r"\s*([\w-]+)\s*(?:\((?!.*\.[A-Za-z]\w{1,4}\s*\Z).*)?", re.DOTALL)
+
+
+def _option(default: Any, help: str, *, choices: Sequence[str] = (), least: int | None = None) -> Any:
+    def convert(value: Any) -> Any:
+        # 1e8 is a natural way to write a limit, and NumPy's integers are not JSON.
+        is_count = least is not None and isinstance(value, numbers.Real) and not isinstance(value, bool)
+        return int(value) if is_count and abs(value) < 2**63 and value == int(value) else value
+
+    def check(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
+        if least is not None:
+            fits, wanted = type(value) is int and value >= least, f"a whole number of at least {least}"
+        elif isinstance(default, bool):
+            fits, wanted = isinstance(value, bool), "True or False"
+        else:
+            fits = value is None or (isinstance(value, str) and (value in choices if choices else value != ""))
+            wanted = " or ".join(map(repr, choices)) or "text"
+        if not fits:
+            raise EchoplayError(f"--{field.name.replace('_', '-')} ({field.name}=...) must be {wanted}, not {value!r}.")
+
+    return attrs.field(default=default, converter=convert, validator=check, metadata={"help": help})
+
+
+@attrs.frozen(kw_only=True)
+class LoadOptions:
+    """The options of `load`. Each is also a flag of the command line; None leaves the choice to the reader."""
+
+    split_infosets: bool = _option(
+        False, "Split information sets by the player's own history where recall is imperfect. This changes the game."
+    )
+    max_histories: int = _option(
+        DEFAULT_MAX_HISTORIES, "The largest game to accept, in a tree's nodes or a table's cells.", least=1
+    )
+    cache: bool = _option(True, "Keep games compiled from OpenSpiel strings on disk.")
+    encoding: str | None = _option(None, "A text file's encoding, such as utf-8, utf-16 or cp1251.")
+    separator: str | None = _option(None, "What separates a table's cells: comma, semicolon, tab, space or a symbol.")
+    decimal: str | None = _option(None, "A table's decimal mark: point or comma.", choices=("point", "comma", ".", ","))
+    labels: str | None = _option(
+        None, "What a table labels: none, rows, columns or both.", choices=("none", "rows", "columns", "both")
+    )
+    layout: str | None = _option(
+        None,
+        "How a table or an array holds payoffs: zero-sum (the row player's only), pairs (every player's in each "
+        "cell) or stacked (one player's table after another's).",
+        choices=("zero-sum", "pairs", "stacked"),
+    )
+    comment: str | None = _option(None, "What begins a comment line in a table, or none. By default #, % and // do.")
+    skip_lines: int = _option(0, "How many lines to ignore at the top of a table's file.", least=0)
+    arrays: str | None = _option(None, "The array to read from an .npz file, or one for each player, as in A,B.")
+
+
+def load(game: Any, *, progress: Callable[[int], None] | None = None, **options: Any) -> "Game":
+    """Load a game from its name or its file.
+
+    Args:
+        game: A built-in's or plugin's spec such as "random_game(actions=[3, 3], seed=1)", an OpenSpiel string, a
+            `pyspiel.Game`, or the path of a Gambit .efg or .nfg file, a payoff table, an .npy or an .npz file. A
+            `Game` is returned as it is. A string with no dot or slash outside brackets is a name, never a path.
+        progress: Called now and then with the number of histories walked, while an OpenSpiel game compiles.
+        **options: The fields of `LoadOptions`. Setting one that does not apply to this game is an error.
+
+    >>> load("kuhn_poker").players
+    2
+    """
+    chosen = _changed_options(options)
+    if isinstance(game, str) and not game.strip():
+        raise EchoplayError("The game is an empty string. Give a name such as kuhn_poker, or a file's path.")
+    spec = _SPEC.fullmatch(game) if isinstance(game, str) else None
+    if not spec and isinstance(game, str | os.PathLike):
+        return _load_file(os.fsdecode(game), chosen)
+
+    import echoplay
+    from echoplay import registry, specs
+
+    if isinstance(game, echoplay.Game):
+        check_options(chosen, (), "a game that is already loaded")
+        return game
+    names = registry.names("game")
+    if spec and spec[1] in names:
+        check_options(chosen, (), f"the game {spec[1]}")
+        return specs.parse(game, "game").with_source(game.strip(), chosen)
+    if not spec and not isinstance(game, getattr(sys.modules.get("pyspiel"), "Game", ())):
+        raise EchoplayError(
+            f"Cannot load a game from a value of type {type(game).__name__}. Give a name, a path or a pyspiel.Game; "
+            "for an array of payoffs, use games.NormalFormGame(payoffs)."
+        )
+    check_options(chosen, ("split_infosets", "max_histories", "cache"), "an OpenSpiel game")
+    try:
+        loaded = load_openspiel(game, progress=progress, other_names=names, **chosen)
+    except EchoplayError as error:
+        if spec and (files := _files_named(game.strip())):
+            error.args = (f"{error} To load the file, write {os.path.join(os.curdir, files[0])}.",)
+        raise
+    return loaded.with_source(str(game).strip(), chosen)
+
+
+def _changed_options(options: dict[str, Any]) -> dict[str, Any]:
+    """The options, checked, without those that have their default."""
+    fields = attrs.fields_dict(LoadOptions)
+    for name in options:
+        if name not in fields:
+            hint = did_you_mean(name, fields) or f" The options are {', '.join(fields)}."
+            raise EchoplayError(f"Loading a game has no option {name!r}.{hint}")
+    return attrs.asdict(LoadOptions(**options), filter=lambda field, value: value != field.default)
+
+
+def _load_file(given: str, options: dict[str, Any]) -> "Game":
+    from echoplay.games.readers.contents import TreeFile
+    from echoplay.games.readers.files import read_file
+
+    path = Path(os.path.expanduser(given))
+    if os.path.isdir(path):
+        raise EchoplayError(f"{given} is a folder. Give the path of one game's file.")
+    if not os.path.exists(path):
+        siblings = {name.lower(): name for name in _listing(path.parent)}
+        near = [siblings[name] for name in difflib.get_close_matches(path.name.lower(), siblings, n=3, cutoff=0.7)]
+        raise EchoplayError(f"There is no file {given}." + (f" Did you mean {' or '.join(near)}?" if near else ""))
+    contents = read_file(path, options)
+
+    from echoplay.games.normal_form import NormalFormGame
+    from echoplay.games.tree_game import TreeGame
+
+    game: Game
+    if isinstance(contents, TreeFile):
+        game = TreeGame(contents.tree, name=path.name, player_names=contents.player_names)
+    else:
+        game = NormalFormGame(
+            contents.payoffs, name=path.name, actions=contents.actions, player_names=contents.player_names
+        )
+    # A link keeps its own name, since the suffix helps to tell the format.
+    return game.with_source(str(path.parent.resolve() / path.name), options)
+
+
+def _listing(folder: Path) -> list[str]:
+    try:
+        return sorted(os.listdir(folder))
+    except (OSError, ValueError):
+        return []
+
+
+def _files_named(name: str) -> list[str]:
+    """The files in the working folder that have this name, with or without a suffix."""
+    return [file for file in _listing(Path()) if name in (file, Path(file).stem) and os.path.isfile(file)]

@@ -1,0 +1,61 @@
+"""From a file's bytes to text with Unix line ends."""
+
+import codecs
+import re
+import warnings
+
+from echoplay.errors import EchoplayError, EchoplayWarning
+from echoplay.games.readers.messages import option
+
+# UTF-32 comes first, as its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
+
+
+def decode(data: bytes, encoding: str | None = None) -> str:
+    """Decode by `encoding`, or else by the byte-order mark, as UTF-8, or with a warning as Windows-1252."""
+    chosen = encoding or _marked_encoding(data)
+    guessed = False
+    try:
+        text = data.decode(chosen or "utf-8")
+    except LookupError:
+        raise EchoplayError(f"There is no text encoding named {chosen!r}. Try utf-8, utf-16 or cp1252.") from None
+    except ValueError as error:
+        if chosen:
+            raise EchoplayError(
+                f"The file is not {chosen} text ({error}). Name its encoding, as in {option('encoding', 'cp1252')}."
+            ) from None
+        text, guessed = data.decode("cp1252", errors="replace"), True
+    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise EchoplayError(
+            f"Line {line} holds binary data, not text. The formats are Gambit's .efg and .nfg, tables saved as "
+            f"CSV or text, .npy and .npz. If it is text, name its encoding, as in {option('encoding', 'utf-16-le')}."
+        )
+    if guessed:
+        warnings.warn(
+            "The game's file is not UTF-8 and was read as Windows-1252. If its labels look wrong, name its encoding, "
+            f"as in {option('encoding', 'cp1251')}.",
+            EchoplayWarning,
+            stacklevel=2,
+        )
+    return text
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Without a mark, UTF-16 shows in the zero byte beside every digit and separator.
+    head = data[:4096].rstrip(b"\0")
+    even, odd = head[::2].count(0), head[1::2].count(0)
+    if max(even, odd) > len(head) / 8 + 4 * min(even, odd):
+        return "utf-16-be" if even > odd else "utf-16-le"
+    return None

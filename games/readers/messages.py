@@ -1,0 +1,31 @@
+"""Phrases that the readers' errors share."""
+
+import shlex
+from collections.abc import Collection, Iterable
+
+from echoplay.errors import EchoplayError
+from echoplay.games.openspiel import GameTooLargeError
+
+
+def option(name: str, value: object) -> str:
+    """An option as the command line and as Python spell it."""
+    return f"--{name.replace('_', '-')} {shlex.quote(str(value))} ({name}={value!r})"
+
+
+def quoted(text: str) -> str:
+    """A piece of a file, short enough for a message."""
+    return repr(text if len(text) <= 40 else text[:37] + "...")
+
+
+def too_large(limit: int) -> GameTooLargeError:
+    """The refusal of a game with more than `limit` histories."""
+    return GameTooLargeError(
+        f"The game is over the limit of {limit:,} histories. Raise it with --max-histories (max_histories=...)."
+    )
+
+
+def check_options(given: Iterable[str], accepted: Collection[str], source: str) -> None:
+    """Refuse an option that would have no effect on this source of a game."""
+    for name in given:
+        if name not in accepted:
+            raise EchoplayError(f"--{name.replace('_', '-')} ({name}=...) does not apply to {source}. Leave it out.")

@@ -1,0 +1,111 @@
+"""Two-player payoff tables, as spreadsheets, pandas, NumPy and people write them."""
+
+import itertools
+
+import numpy as np
+from numpy.typing import NDArray
+
+from echoplay.errors import EchoplayError
+from echoplay.games.readers.contents import NormalFormFile, distinct
+from echoplay.games.readers.messages import option, quoted, too_large
+from echoplay.games.readers.table_labels import Table, find_table, has_payoffs
+from echoplay.games.readers.table_numbers import is_payoff, read_numbers
+from echoplay.games.readers.table_rows import Row, read_rows
+
+_SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", r"\t": "\t", "space": " "}
+
+
+def read_table(
+    text: str,
+    *,
+    max_histories: int,
+    separator: str | None = None,
+    decimal: str | None = None,
+    labels: str | None = None,
+    layout: str | None = None,
+    comment: str | None = None,
+    skip_lines: int = 0,
+) -> NormalFormFile:
+    """Read the text of a table. `echoplay.games.LoadOptions` describes the options."""
+    if separator is not None:
+        separator = _SEPARATOR_NAMES.get(separator, separator)
+        if len(separator) != 1 or separator in '"\n' or separator.isalnum():
+            raise EchoplayError(f"The separator {separator!r} is not comma, semicolon, tab, space or one symbol.")
+    decimal = {".": "point", ",": "comma"}.get(decimal or "", decimal)
+    rows, doubtful, separator = read_rows(text, separator=separator, comment=comment, skip_lines=skip_lines)
+    parts = _split_stacked(rows, layout)
+    tables = [find_table(part, separator=separator, labels=labels) for part in parts]
+    _check_comments(doubtful, tables[0])
+    payoffs = [_payoffs(table, separator, decimal, layout, max_histories) for table in tables]
+    actions = [_actions(table) for table in tables]
+    if payoffs[0].shape != payoffs[-1].shape or (actions[-1] not in (None, actions[0])):
+        raise EchoplayError(f"The table at line {parts[-1][0].line} differs from the first in its shape or labels.")
+    both = np.concatenate(payoffs)
+    return NormalFormFile(both if len(both) == 2 else np.concatenate([both, 0.0 - both]), actions[0])
+
+
+def _split_stacked(rows: list[Row], layout: str | None) -> list[list[Row]]:
+    """The rows of each table: all in one, or the row player's and then the column player's."""
+    if layout not in (None, "stacked"):
+        return [rows]
+    blocks: list[list[int]] = []
+    for index, row in enumerate(rows):
+        if has_payoffs(row):
+            if not blocks or rows[blocks[-1][-1]].line < row.line - 1:
+                blocks.append([])
+            blocks[-1].append(index)
+    if layout == "stacked":
+        if len(blocks) != 2:
+            raise EchoplayError(f"The layout 'stacked' needs two tables with a gap between; found {len(blocks)}.")
+        return [rows[: blocks[0][-1] + 1], rows[blocks[0][-1] + 1 :]]
+    if len(blocks) > 1 and len(blocks[0]) > 1 and len({len(block) for block in blocks}) == 1:
+        first, second = ([next(filter(None, rows[index].cells)) for index in block] for block in blocks[:2])
+        if is_payoff(first[-1]) or first[-1] in second:
+            raise EchoplayError(
+                f"A second table seems to begin at line {rows[blocks[1][0]].line}. If the first is the row player's "
+                f"and the second the column player's, pass {option('layout', 'stacked')}. If all the rows form one "
+                f"table, pass {option('layout', 'zero-sum')} or {option('layout', 'pairs')}."
+            )
+    return [rows]
+
+
+def _check_comments(doubtful: list[Row], table: Table) -> None:
+    for line, cells in doubtful:
+        if len(cells) == table.stop > 1 and all(map(is_payoff, cells[max(table.start, 1) :])):
+            mark = "//" if cells[0].startswith("//") else cells[0][0]
+            raise EchoplayError(
+                f"Line {line} is ambiguous: it may be a comment, with {option('comment', mark)}, or a row that "
+                f"begins with {quoted(cells[0])}, with {option('comment', 'none')}."
+            )
+
+
+def _payoffs(
+    table: Table, separator: str, decimal: str | None, layout: str | None, max_histories: int
+) -> NDArray[np.float64]:
+    """The table's numbers, in shape (1 or 2, rows, columns)."""
+    columns = table.stop - table.start
+
+    def where(index: int) -> str:
+        row, column = divmod(index, columns)
+        label = f" ({quoted(table.column_labels[column])})" if table.column_labels else ""
+        return f"Line {table.rows[row].line} (row {row + 1}), column {table.start + column + 1}{label}"
+
+    for index, (line, cells) in enumerate(table.rows):
+        if len(cells) < table.stop:
+            hint = f" If it is a title, pass {option('skip_lines', line)}." if index == 0 else ""
+            raise EchoplayError(
+                f"{where(index * columns + max(len(cells) - table.start, 0))}: the cell is missing. The row has "
+                f"{len(cells)} cells, and another has {table.stop}.{hint}"
+            )
+    if len(table.rows) * columns > max_histories:
+        raise too_large(max_histories)
+    flat = list(itertools.chain.from_iterable(row.cells[table.start :] for row in table.rows))
+    numbers = read_numbers(flat, where, separator=separator, decimal=decimal, layout=layout)
+    return np.ascontiguousarray(numbers.T).reshape(-1, len(table.rows), columns)
+
+
+def _actions(table: Table) -> list[list[str]] | None:
+    if table.row_labels is None and table.column_labels is None:
+        return None
+    sides = (table.row_labels or [""] * len(table.rows), table.column_labels or [""] * (table.stop - table.start))
+    return [distinct(labels, range(len(labels))) for labels in sides]

@@ -1,0 +1,152 @@
+"""The numbers in a table's cells. One notation must fit every cell, and no other may fit with other values."""
+
+import functools
+import re
+from array import array
+from collections.abc import Callable, Sequence
+
+import attrs
+import numpy as np
+from numpy.typing import NDArray
+
+from echoplay.errors import EchoplayError
+from echoplay.games.readers.messages import option, quoted
+from echoplay.games.readers.numerals import NUMBER, to_float
+
+_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u2009": " ", "\u202f": " ", "’": "'"})
+_NUMPY_REPR = re.compile(r"np\.(?:float|int)[0-9]+\(([^()]*)\)")
+_NO_VALUE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n/?a|<na>|null|none|#[\w/]+[!?]|#n/a|#{3,}", re.IGNORECASE)
+_FRACTION = re.compile(r"[-+]?([0-9]{1,9})/[-+]?([0-9]{1,9})")
+
+
+@attrs.frozen
+class _Notation:
+    """A decimal mark, and one number or two in each cell."""
+
+    comma: bool
+    pairs: bool
+    pattern: re.Pattern[str]
+
+    def numbers(self, cell: str) -> list[str]:
+        """The cell's numbers in Python's notation; none if the cell does not fit."""
+        match = self.pattern.fullmatch(cell)
+        if not match:
+            return []
+        digits = _COMMA_DIGITS if self.comma else _POINT_DIGITS
+        return [text.translate(digits) for text in match.groups() if text]
+
+
+_POINT_DIGITS, _COMMA_DIGITS = str.maketrans("", "", ", '"), str.maketrans(",", ".", ". '")
+
+
+@functools.cache
+def _notation(comma: bool, pairs: bool, loose: bool = False) -> _Notation:
+    """A loose pair may be "3 2" or "3/2", which are taken for pairs only on the user's word."""
+    mark, group = (",", "[. ']") if comma else (r"\.", "[, ']")
+    number = NUMBER.replace(r"\.", mark)
+    if not pairs:
+        grouped = rf"[-+]?[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+(?:{mark}[0-9]+)?"
+        return _Notation(comma, pairs, re.compile(f"({number}|{grouped})"))
+    # Nobody writes a payoff as 05 or -0, so "1,05" and "-0,5" are decimals.
+    half = rf"(?!0[0-9]|-0,(?! ))({number})" if not comma else f"({number})"
+    between = f" *[;|] *| *,{' +' if comma else ' *'}"
+    inner = f" *{half}(?:{between}| +){half} *"
+    bare = f"{half}(?:{between}{'| +| */ *' if loose else ''}){half}"
+    return _Notation(comma, pairs, re.compile(rf"{bare}|\({inner}\)|\[{inner}\]"))
+
+
+def _plain(cell: str) -> str:
+    if not cell.isascii():
+        cell = cell.translate(_TYPOGRAPHY)
+    return _NUMPY_REPR.sub(r"\1", cell) if "np." in cell else cell
+
+
+def payoff_count(cell: str) -> int:
+    """How many numbers the cell holds in the first notation that fits it: 1, 2, or 0 for text."""
+    cell = _plain(cell)
+    for pairs in (False, True):
+        if any(_notation(comma, pairs, True).pattern.fullmatch(cell) for comma in (False, True)):
+            return 1 + pairs
+    return 0
+
+
+def is_payoff(cell: str) -> bool:
+    """Whether the cell holds a payoff, or a program's mark for a missing one."""
+    return bool(payoff_count(cell) or _NO_VALUE.fullmatch(cell))
+
+
+def read_numbers(
+    cells: Sequence[str], where: Callable[[int], str], *, separator: str, decimal: str | None, layout: str | None
+) -> NDArray[np.float64]:
+    """The cells' numbers, in shape (cells, 1) or (cells, 2). `where` names the place of the cell at an index."""
+    plain = [_plain(cell) for cell in cells]
+    marks = [decimal == "comma"]
+    if decimal is None and (separator == ";" or any("," in cell for cell in plain)):
+        marks.append(True)
+    kinds = [False, True] if layout is None else [layout == "pairs"]
+    notations = [_notation(comma, pairs, layout == "pairs") for pairs in kinds for comma in marks]
+    readings = {notation: values for notation in notations if (values := _read(plain, notation)) is not None}
+    if not readings:
+        nearest = max(notations, key=lambda notation: sum(bool(notation.pattern.fullmatch(cell)) for cell in plain))
+        index = next(i for i, cell in enumerate(plain) if not nearest.pattern.fullmatch(cell))
+        raise EchoplayError(f"{where(index)}: {_fault(cells[index], nearest)}")
+    (chosen, values), *others = readings.items()
+    for _, other in others:
+        if other.shape != values.shape or not np.array_equal(other, values, equal_nan=True):
+            index = next(i for i, cell in enumerate(plain) if len({tuple(n.numbers(cell)) for n in readings}) > 1)
+            choices = " or ".join(_choice(plain[index], notation, list(readings)) for notation in readings)
+            raise EchoplayError(f"{where(index)}: {quoted(cells[index])} is ambiguous. It may be {choices}.")
+    if layout is None and not chosen.pairs:
+        _check_not_pairs(plain, where, decimal)
+    if np.isnan(values).any():
+        index = int(np.argmax(np.isnan(values).any(axis=1)))
+        raise EchoplayError(f"{where(index)}: {quoted(cells[index])} is not a finite float64 number.")
+    return values
+
+
+def _read(cells: Sequence[str], notation: _Notation) -> NDArray[np.float64] | None:
+    values = array("d")
+    for cell in cells:
+        if not (numbers := notation.numbers(cell)):
+            return None
+        values.extend(map(to_float, numbers))
+    return np.frombuffer(values).reshape(len(cells), -1)
+
+
+def _choice(cell: str, notation: _Notation, rivals: list[_Notation]) -> str:
+    """One reading of an ambiguous cell, with the option that picks it."""
+    numbers = " and ".join(number[:40] for number in notation.numbers(cell))
+    mark = option("decimal", "comma" if notation.comma else "point")
+    if notation.pairs:
+        return f"the pair {numbers}, with {option('layout', 'pairs')}"
+    needs_layout = any(rival.pairs and rival.comma == notation.comma for rival in rivals)
+    return f"the decimal {numbers}, with {mark}" + (f" and {option('layout', 'zero-sum')}" if needs_layout else "")
+
+
+def _fault(cell: str, notation: _Notation) -> str:
+    if not cell:
+        return "the cell is missing or empty. Every cell needs a payoff."
+    if _NO_VALUE.fullmatch(cell):
+        return f"{quoted(cell)} is not a finite number. Every cell needs a payoff."
+    if not payoff_count(cell):
+        return f"{quoted(cell)} is not a number or a pair of numbers."
+    wanted = "a pair of numbers" if notation.pairs else "one number"
+    hint = f" If every cell is a pair, pass {option('layout', 'pairs')}." if not notation.pairs else ""
+    return f"{quoted(cell)} is not {wanted} with a decimal {'comma' if notation.comma else 'point'}.{hint}"
+
+
+def _check_not_pairs(cells: Sequence[str], where: Callable[[int], str], decimal: str | None) -> None:
+    """Refuse cells that do read as single numbers, but that nobody would write for single numbers."""
+    if all("/" in cell for cell in cells):
+        for index, cell in enumerate(cells):
+            if (parts := _FRACTION.fullmatch(cell)) and (int(parts[2]) < 2 or np.gcd(*map(int, parts.groups())) > 1):
+                raise EchoplayError(
+                    f"{where(index)}: {quoted(cell)} is ambiguous. It may be a pair, with {option('layout', 'pairs')} "
+                    f"or a fraction, with {option('layout', 'zero-sum')}."
+                )
+    odd = [index for index, cell in enumerate(cells) if "," not in cell]
+    if decimal is None and len(odd) == 1 and len(cells) > 3 and any(cell.endswith(",0") for cell in cells):
+        raise EchoplayError(
+            f"{where(odd[0])}: {quoted(cells[odd[0]])} is the only cell without a comma. If the cells are pairs, "
+            f"complete it. If they are decimals, pass {option('decimal', 'comma')}."
+        )

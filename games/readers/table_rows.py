@@ -1,0 +1,114 @@
+"""From a table's text to rows of cells: the separator, quotes, comments and empty rows."""
+
+import functools
+import itertools
+import re
+from collections import Counter
+from typing import NamedTuple
+
+from echoplay.games.readers.table_numbers import payoff_count
+
+_SEPARATORS = "\t;|, "  # on equal evidence, the one that is least likely to occur inside a cell
+_DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\n|\Z)', re.IGNORECASE)  # Excel's first line
+_RULE = re.compile(r"[-=+:|]*-{3}[-=+:|]*")
+
+
+class Row(NamedTuple):
+    """A row that is not empty, without its trailing empty cells."""
+
+    line: int
+    cells: list[str]
+
+
+class Sheet(NamedTuple):
+    """A file's rows and their separator. `doubtful` holds comment lines that could be rows, such as "#1,3,-1"."""
+
+    rows: list[Row]
+    doubtful: list[Row]
+    separator: str
+
+
+def read_rows(text: str, *, separator: str | None, comment: str | None, skip_lines: int) -> Sheet:
+    """Split a table's text. A space as the separator stands for any run of blanks."""
+    lines = text.split("\n")
+    if declared := _DECLARED.match(text):
+        separator, skip_lines = separator or declared[1], max(skip_lines, 1)
+    marks = ("#", "%", "//") if comment is None else () if comment == "none" else (comment,)
+    if separator is None:
+        separator = _elect([line for line in lines[skip_lines:] if not line.lstrip().startswith(marks)])
+    position, line = sum(len(skipped) + 1 for skipped in lines[:skip_lines]), skip_lines + 1
+    sheet = Sheet([], [], separator)
+    while position < len(text):
+        source = lines[line - 1]
+        # A spreadsheet quotes a comment that holds the separator.
+        is_comment = source.lstrip().removeprefix('"').startswith(marks)
+        if is_comment and comment is None:
+            cells = _split(source, 0, separator)[0]
+            if cells[0] in marks and separator != " " and len(cells) > 1:  # a heading over the row labels
+                is_comment = False
+            elif cells[0].split()[0].strip("#%/") and source.lstrip()[0] != '"':
+                sheet.doubtful.append(Row(line, cells))
+            elif source.lstrip()[0] == '"' and len(cells) > 1:
+                is_comment = False
+        end = position + len(source) + 1
+        if not is_comment:
+            cells, end = _split(text, position, separator)
+            if not all(not cell or _RULE.fullmatch(cell) for cell in cells):
+                sheet.rows.append(Row(line, cells))
+        position, line = end, line + text.count("\n", position, end)
+    return sheet
+
+
+@functools.cache
+def _cell_pattern(separator: str) -> re.Pattern[str]:
+    """A cell and the character that ends it. A quote or bracket that does not span the cell is plain text."""
+    if separator == " ":
+        blank, bare, end = r"[^\S\n]", r"\S*+", r"(\n|\Z|[^\S\n])"
+    else:
+        escaped = re.escape(separator)
+        blank, bare = rf"[^\S\n{escaped}]", rf"[^\n{escaped}]*+"
+        end = rf"{blank}*+(\n|\Z|{escaped})"
+    bracketed = r"\([^()\n]*+\)|\[[^\[\]\n]*+\]"
+    return re.compile(rf'{blank}*+(?:"([^"]*+(?:""[^"]*+)*)"|({bracketed}|{bare})){end}')
+
+
+def _split(text: str, position: int, separator: str) -> tuple[list[str], int]:
+    """The cells of the row that starts at a position, and the next row's position."""
+    cells = []
+    for match in _cell_pattern(separator).finditer(text, position):
+        in_quotes, bare, end = match.groups()
+        cells.append((bare if in_quotes is None else in_quotes.replace('""', '"')).strip())
+        if end in ("\n", ""):
+            position = match.end()
+            break
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells, position
+
+
+def _elect(lines: list[str]) -> str:
+    """Each of the first lines votes for the separator that leaves most of its digits inside payoffs."""
+    votes: Counter[str] = Counter()
+    for line in itertools.islice(filter(str.strip, lines), 100):
+        scores = {separator: _score(line[:1000], separator) for separator in _SEPARATORS}
+        if any(scores[separator] for separator in "\t;|"):
+            scores[" "] = 0  # or the label "Bid 10" would count as a payoff
+        best = max(scores, key=scores.__getitem__)
+        votes[best] += scores[best] > 0
+    return max(_SEPARATORS, key=votes.__getitem__) if votes.total() else ","
+
+
+def _score(line: str, separator: str) -> int:
+    cells = [cell for cell in _split(line, 0, separator)[0] if cell]
+    if len(cells) < 2 or cells[0].endswith((",", ";")):
+        return 0
+    digits, payoffs = Counter[int](), 0
+    for cell in cells:
+        if count := payoff_count(cell):
+            # "3,2" is one number or two, so it sides with either kind.
+            for kind in (1, 2) if count == 1 and "," in cell else (count,):
+                digits[kind] += sum(map(str.isdigit, cell))
+            payoffs += 1
+    if separator == " " and payoffs < 2 and _score(line, ","):  # "Row 1,3"
+        return 0
+    return max(digits.values(), default=0)
