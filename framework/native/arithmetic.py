@@ -47,6 +47,12 @@ def log_of_positive(x: float) -> float:
 
 
 @compiled
+def flushed(x: float) -> float:
+    """x, or 0 if it is smaller than `TINY`."""
+    return 0.0 if abs(x) < TINY else x
+
+
+@compiled
 def copy(source: Vector, target: Vector) -> None:
     """`target[:] = source`, without the cost of numba's broadcasting."""
     for k in range(len(target)):

@@ -1,6 +1,7 @@
 """A method bound to its state, callable alike from Python and from compiled code."""
 
 import ctypes
+import dis
 import functools
 import inspect
 import typing
@@ -34,7 +35,7 @@ class Link(Packed):
         owner = getattr(method, "__self__", None)
         function = getattr(method, "__func__", method)
         self.state = state
-        self._method, self._owner = method, owner
+        self._method, self.owner = method, owner
         self._compiled = is_compiled(function)
         self._spare = np.zeros(size)
         self._error: BaseException | None = None
@@ -42,7 +43,8 @@ class Link(Packed):
         self.kind = _signature(_declaration(owner, function), len(bound))
         self._packer = Packer()
         if self._compiled:
-            kinds, words = self._pack(bound)
+            # An owner that the method never reads stays out of the type, so that like parts share one kernel.
+            kinds, words = self._pack(bound if owner is None or _reads_self(function) else (None, *state))
             entry = entry_address(function, types.Tuple(kinds), self.kind)
         else:
             self._callback = _CALLBACK(self._answer)
@@ -68,7 +70,7 @@ class Link(Packed):
         return tuple(results) if several else results[0]
 
     def __str__(self) -> str:
-        return self._method.__name__ if self._owner is None else f"{self._method.__name__}() of {self._owner}"
+        return self._method.__name__ if self.owner is None else f"{self._method.__name__}() of {self.owner!s:.200}"
 
     def _pack(self, bound: tuple[Any, ...]) -> tuple[list[Any], list[int]]:
         kinds, words = [], []
@@ -146,6 +148,13 @@ def _declaration(owner: Any, function: Callable[..., Any]) -> Callable[..., Any]
         if owner is not None and function.__name__ in vars(base):
             return vars(base)[function.__name__]
     return function
+
+
+@functools.cache
+def _reads_self(function: Callable[..., Any]) -> bool:
+    name = function.__code__.co_varnames[0]
+    operands = (step.argval for step in dis.get_instructions(function))
+    return any(operand == name or (isinstance(operand, tuple) and name in operand) for operand in operands)
 
 
 @functools.cache

@@ -1,0 +1,121 @@
+"""A decision set is the polytope that a player chooses from, with what it can offer to learners.
+
+A *point* x of the set is what payoffs are linear in. A *policy* has the same coordinates and says how to play: on a
+tree it holds each action's probability at its information set, also where x is 0. On flat sets the two are the same.
+"""
+
+from abc import abstractmethod
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from echoplay import registry
+from echoplay.errors import EchoplayError
+from echoplay.native.compiler import compiled
+from echoplay.native.link import Link, Vector
+from echoplay.part import Part
+
+Labels = dict[str, dict[str, int]]  # information set -> action -> coordinate
+TOLERANCE = 1e-9  # how far outside its set rounding may carry a point
+
+
+class DecisionSet(Part):
+    """A polytope with `size` coordinates. Its state is only room to work in: nothing in it is saved."""
+
+    _kind = "decision_set"
+    size: int
+
+    def start(self) -> Any:
+        """Fresh state; one vector of zeros unless overridden."""
+        return np.zeros(self.size)
+
+    @abstractmethod
+    def centre(self, state: Any, payoff: Vector, policy: Vector) -> Vector:
+        """A g with ⟨g, v⟩ = ⟨u, v⟩ − ⟨u, x⟩ at every vertex v, for u = `payoff` and x the policy's point."""
+
+    @abstractmethod
+    def best_value(self, state: Any, payoff: Vector) -> float:
+        """The greatest ⟨u, v⟩ over the vertices."""
+
+    @abstractmethod
+    def uniform(self) -> Vector:
+        """The policy that is uniform at each choice."""
+
+    @abstractmethod
+    def contains(self, point: Vector) -> bool:
+        """Whether the point is in the set, up to rounding."""
+
+    @abstractmethod
+    def vertices(self) -> Iterable[Vector]:
+        """The vertices, one at a time. Only checks list them."""
+
+    @compiled
+    def realize(self, state: Any, policy: Vector) -> Vector:
+        """A policy's point."""
+        return policy
+
+    def localize(self, point: Vector) -> Vector:
+        """A policy that has this point."""
+        return point
+
+    def labels(self) -> Labels:
+        """Names for the coordinates, where the game has none of its own."""
+        return {"root": {str(k): k for k in range(self.size)}}
+
+    def require(self, capability: type["DecisionSet"], user: Part) -> None:
+        """Refuse a part that needs more than this set offers."""
+        if not isinstance(self, capability):
+            what = (capability.__doc__ or "").strip().splitlines()[0].rstrip(".")
+            raise EchoplayError(
+                f"{user} does not fit the decision set {registry.name_of(type(self))}: it needs "
+                f"{capability.__name__} ({what[:1].lower()}{what[1:]}). Choose another part, or another game."
+            )
+
+
+class Kernel(NamedTuple):
+    """A `Kernelized` set's two passes, bound to state of their own."""
+
+    log_partition: Link
+    mean_policy: Link
+    log_vertices: float  # log m; m itself overflows
+
+
+class Kernelized(DecisionSet):
+    """A set that can take a softmax over its vertices without listing them."""
+
+    @abstractmethod
+    def log_partition(self, state: Any, score: Vector, step: float) -> tuple[float, float, float]:
+        """L(s) = log Σ_v exp(s·⟨θ, v⟩), and its derivatives M and V: the softmax's mean and variance of ⟨θ, v⟩."""
+
+    @abstractmethod
+    def mean_policy(self, state: Any) -> Vector:
+        """The policy of x(s), the mean vertex under the softmax of the last `log_partition`."""
+
+    def kernel(self) -> Kernel:
+        """What a regularizer keeps in its state, to call without knowing the set."""
+        state = self.start()
+        log_partition = Link(self.log_partition, state)
+        log_vertices = log_partition(np.zeros(self.size), 1.0)[0]
+        return Kernel(log_partition, Link(self.mean_policy, state, size=self.size), log_vertices)
+
+
+class Sequential(DecisionSet):
+    """A set made of local choices among actions, at each of which `centre` gives the actions' regrets."""
+
+    @abstractmethod
+    def normalize(self, state: Any, weights: Vector) -> Vector:
+        """The policy in proportion to non-negative weights at each choice; uniform where they are all 0."""
+
+
+class Treeplex(Sequential):
+    """A set whose choices form a tree."""
+
+    @abstractmethod
+    def infosets(self) -> NDArray[np.int64]:
+        """A row (first coordinate, stride, actions, parent coordinate or −1) for each choice, children first."""
+
+
+class Listed(DecisionSet):
+    """A simplex, with one coordinate for each vertex."""

@@ -1,0 +1,119 @@
+"""A game gives each player a payoff vector, from the others' points."""
+
+import copy
+import hashlib
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from echoplay.errors import EchoplayError
+from echoplay.interfaces.decision_set import DecisionSet, Labels
+from echoplay.native.link import Vector
+
+if TYPE_CHECKING:
+    from echoplay.profiles import Profile
+
+
+class Game(ABC):
+    """A multilinear game. `lowest` and `highest` are each player's real least and greatest outcome."""
+
+    _kind = "game"
+    constant_sum = False
+    source: tuple[str, dict[str, Any]] | None = None  # the arguments of `games.load` that give this game again
+
+    def __init__(
+        self,
+        decision_sets: Iterable[DecisionSet],
+        lowest: ArrayLike,
+        highest: ArrayLike,
+        *,
+        name: str = "",
+        player_names: Sequence[str] | None = None,
+    ) -> None:
+        self.decision_sets = tuple(decision_sets)
+        self.players = len(self.decision_sets)
+        self.name = name or type(self).__name__
+        self.player_names = tuple(map(str, range(self.players) if player_names is None else player_names))
+        self.lowest, self.highest = np.array(lowest, dtype=float), np.array(highest, dtype=float)
+        self.offsets = np.zeros(self.players)  # what `payoff` leaves out of every outcome, to keep its digits
+        if not self.players or {self.lowest.shape, self.highest.shape, (len(self.player_names),)} != {(self.players,)}:
+            raise EchoplayError("A game needs a player, and one name, least outcome and greatest outcome for each.")
+        for player, (low, high) in enumerate(zip(self.lowest.tolist(), self.highest.tolist(), strict=True)):
+            if not -1e250 < low <= high < 1e250 or 0 < high - low < 1e-250:
+                raise EchoplayError(
+                    f"Player {player}'s payoffs run from {low:g} to {high:g}, which float64 cannot sum and scale. "
+                    "Use finite payoffs of a more ordinary size."
+                )
+
+    def start(self, player: int) -> Any:
+        """Fresh room to work out this player's payoffs in; one vector of zeros unless overridden."""
+        return np.zeros(self.decision_sets[player].size)
+
+    @abstractmethod
+    def payoff(self, state: Any, strategies: list[Vector], player: int) -> Vector:
+        """The u for which ⟨u, x⟩ + offset is the player's expected payoff at x, given the others' points."""
+
+    def pieces(self, state: Any) -> int:
+        """Optional, for threads: the number of pieces that `fill_piece` knows."""
+        return 0
+
+    def fill_piece(self, state: Any, strategies: list[Vector], player: int, piece: int) -> None:
+        """Optional, for threads: write one piece of u to `state.payoff`, touching nothing that another piece does."""
+        raise NotImplementedError
+
+    def labels(self, player: int) -> Labels:
+        """The coordinate of each action, by information set."""
+        return self.decision_sets[player].labels()
+
+    def uniform(self) -> "Profile":
+        """The profile that is uniform at each information set."""
+        from echoplay.profiles import Profile
+
+        return Profile.from_policies(self, [decision_set.uniform() for decision_set in self.decision_sets])
+
+    def describe(self) -> str:
+        """One line on the players, the size, and whether the payoffs sum to a constant."""
+        total = "general-sum" if not self.constant_sum else "zero-sum" if self._sums_to_zero() else "constant-sum"
+        return f"{self.players} player{'s' * (self.players > 1)}, {self._shape()}, {total}"
+
+    def fingerprint(self) -> str:
+        """A digest that changes with the game. This one probes the payoffs; a subclass can hash its data instead."""
+        generator = np.random.Generator(np.random.PCG64(0))
+        probes = [generator.random(decision_set.size) for decision_set in self.decision_sets]
+        answers = [np.array(self.payoff(self.start(p), probes, p), dtype=np.float32) for p in range(self.players)]
+        return self._digest(*answers)
+
+    def with_source(self, text: str, options: Mapping[str, Any]) -> Self:
+        """This game, knowing how to be loaded again."""
+        game = copy.copy(self)
+        game.source = text, dict(options)
+        return game
+
+    def to_openspiel(self, profile: "Profile") -> Any:
+        """The profile as an OpenSpiel policy."""
+        raise EchoplayError(f"{self.name} is not an OpenSpiel game. Use the profile's table() or save() instead.")
+
+    def from_openspiel(self, policy: Any) -> "Profile":
+        """An OpenSpiel policy as a profile."""
+        raise EchoplayError(f"{self.name} takes a Profile or one vector for each player, not {type(policy).__name__}.")
+
+    def __repr__(self) -> str:
+        return f"<{self.name}: {self.describe()}>"
+
+    def _shape(self) -> str:
+        return " × ".join(str(decision_set.size) for decision_set in self.decision_sets) + " coordinates"
+
+    def _sums_to_zero(self) -> bool:
+        from echoplay.evaluation import evaluate
+
+        return bool(abs(evaluate(self, self.uniform()).values.sum()) <= 1e-12 * abs(self.highest).sum())
+
+    def _digest(self, *arrays: np.ndarray) -> str:
+        digest = hashlib.sha256(repr(self.decision_sets).encode())
+        for array in (self.lowest, self.highest, *arrays):
+            digest.update(f"{array.shape}".encode())
+            digest.update(np.ascontiguousarray(array).data)
+        return digest.hexdigest()

@@ -1,0 +1,31 @@
+"""A predictor guesses the next centred payoff vector from the past ones."""
+
+from abc import abstractmethod
+from typing import Any
+
+import numpy as np
+
+from echoplay.native.link import Vector
+from echoplay.part import Part
+
+
+class Predictor(Part):
+    """The paper's ĝ. The guess before the first round is 0."""
+
+    _kind = "predictor"
+
+    def start(self, size: int, players: int) -> Any:
+        """Fresh state for vectors of this size; one vector of zeros unless overridden."""
+        return np.zeros(size)
+
+    @abstractmethod
+    def predict(self, state: Any, observed: Vector) -> Vector:
+        """Take in this round's g, changing `state` in place, and return the guess at the next."""
+
+
+class LinearPredictor(Predictor):
+    """A predictor that is one linear, time-invariant filter on every coordinate."""
+
+    @abstractmethod
+    def transfer(self, players: int) -> tuple[Vector, Vector]:
+        """Numerator and denominator of H in ĝ = H(L)·g, by rising powers of the lag L, as `lfilter` takes them."""

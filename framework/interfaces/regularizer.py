@@ -1,0 +1,42 @@
+"""A regularizer turns a score into play."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import Any, ClassVar
+
+from echoplay.errors import EchoplayError
+from echoplay.interfaces.decision_set import DecisionSet
+from echoplay.interfaces.predictor import Predictor
+from echoplay.native.link import Vector
+from echoplay.part import Part
+
+
+class Regularizer(Part):
+    """The paper's ψ, known by its response Q(θ) = argmax ⟨θ, y⟩ − ψ(y). A lifted one has y = λ·x and plays x."""
+
+    _kind = "regularizer"
+    needs: ClassVar[type[DecisionSet]] = DecisionSet  # other sets are refused before the first round
+
+    @abstractmethod
+    def start(self, decision_set: Any) -> Any:
+        """Fresh state for responding on this set."""
+
+    @abstractmethod
+    def respond(self, state: Any, score: Vector) -> Vector:
+        """The policy of Q(θ), for θ = `score`."""
+
+    def lift(self, state: Any) -> tuple[float, float]:
+        """The last response's mass λ, and the factor s by which it scaled the step."""
+        return 1.0, 1.0
+
+    def conjugate(self, state: Any) -> float:
+        """Optional, for the Bregman path length: ψ*(θ), the maximum that the last response reached."""
+        raise EchoplayError(f"{self} has no conjugate(), which the Bregman path length needs.")
+
+    def mirror(self, state: Any, score: Vector) -> Vector:
+        """Optional, for mirror descent: ∇ψ(Q(θ)). It is θ itself if ψ is steep at the whole boundary."""
+        raise EchoplayError(f"{self} has no mirror(), which mirror descent needs. Use oftrl, or write the method.")
+
+    def proved_step(self, predictor: Predictor, decision_sets: Sequence[Any]) -> float | None:
+        """The step size of a theorem about OFTRL with this predictor on these players' sets, if there is one."""
+        return None

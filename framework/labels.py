@@ -1,0 +1,18 @@
+"""Keep labels as text wherever they are written."""
+
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "'")
+
+
+def to_cell(label: str) -> str:
+    """A CSV cell that a spreadsheet will not run as a formula: it gains an apostrophe if it could be taken for one."""
+    return f"'{label}" if label.startswith(_FORMULA_STARTS) else label
+
+
+def from_cell(cell: str) -> str:
+    """The inverse of `to_cell`."""
+    return cell[1:] if cell.startswith("'") and cell[1:].startswith(_FORMULA_STARTS) else cell
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelt out, so that it cannot steer a terminal or break a figure."""
+    return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)

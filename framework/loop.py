@@ -1,0 +1,118 @@
+"""The play loop. It knows its parts only as links, so it is compiled once for all of them."""
+
+from concurrent.futures import ThreadPoolExecutor
+from typing import NamedTuple
+
+import numpy as np
+
+from echoplay.interfaces import DecisionSet, Game, Learner
+from echoplay.native.arithmetic import copy, fma
+from echoplay.native.compiler import compiled
+from echoplay.native.link import Link, Vector
+
+_FLUSH = 1024  # the average is summed in two levels, so that its rounding does not grow with the rounds
+
+
+class Seat(NamedTuple):
+    """One player: their learner, and the books that the framework keeps on them."""
+
+    strategy: Link
+    observe: Link
+    realize: Link
+    centre: Link
+    scale: float  # from the game's units to the learner's
+    policy: Vector  # for the next round
+    point: Vector
+    centred: Vector  # the last g, as the learner saw it
+    ledger: Vector  # Σ g in the game's units: its best vertex is worth the regret
+    recent: Vector  # Σ weight·x since the last flush, with Σ weight at the end
+    total: Vector
+
+
+def take_seat(learner: Learner, state: object, decision_set: DecisionSet, scale: float) -> Seat:
+    size = decision_set.size
+    return Seat(
+        Link(learner.strategy, state, size=size),
+        Link(learner.observe, state),
+        Link(decision_set.realize, decision_set.start(), size=size),
+        Link(decision_set.centre, decision_set.start(), size=size),
+        scale,
+        *(np.zeros(size) for _ in range(4)),
+        *(np.zeros(size + 1) for _ in range(2)),
+    )
+
+
+@compiled
+def act(seat: Seat) -> None:
+    copy(seat.strategy(), seat.policy)
+    copy(seat.realize(seat.policy), seat.point)
+
+
+@compiled
+def learn(seat: Seat, payoff: Vector, t: int, weight: float) -> None:
+    centred = seat.centre(payoff, seat.policy)
+    for k in range(len(centred)):
+        seat.ledger[k] += centred[k]
+        seat.centred[k] = centred[k] * seat.scale
+    for k in range(len(centred)):
+        seat.recent[k] = fma(weight, seat.point[k], seat.recent[k])
+    seat.recent[len(centred)] += weight
+    if t % _FLUSH == 0:
+        for k in range(len(seat.recent)):
+            seat.total[k], seat.recent[k] = seat.total[k] + seat.recent[k], 0.0
+    seat.observe(seat.centred)
+
+
+@compiled
+def _weight(t: int, gamma: float) -> float:
+    return 1.0 if gamma == 0 else float(t) if gamma == 1 else float(t) ** gamma
+
+
+@compiled
+def play_rounds(seats: list[Seat], payoffs: list[Link], group: int, gamma: float, first: int, last: int) -> None:
+    """Players update in groups: all at once, or one by one. In round 0 they only choose their first policy."""
+    for t in range(first, last + 1):
+        for start in range(0, len(seats), group):
+            if t > 0:
+                for player in range(start, start + group):
+                    learn(seats[player], payoffs[player](), t, _weight(t, gamma))
+            for player in range(start, start + group):
+                act(seats[player])
+
+
+@compiled
+def _fill_share(fills: list[Link], pieces: np.ndarray, threads: int, thread: int, start: int, group: int) -> None:
+    for player in range(start, start + group):
+        for piece in range((thread + player) % threads, pieces[player], threads):
+            fills[player](piece)
+
+
+@compiled
+def _turn(seat: Seat, payoff: Vector, gamma: float, t: int) -> None:
+    learn(seat, payoff, t, _weight(t, gamma))
+    act(seat)
+
+
+class ThreadedRounds:
+    """`play_rounds` on several threads. They do the same operations on the same numbers, so the bits are the same."""
+
+    def __init__(self, game: Game, states: list, seats: list[Seat], group: int, gamma: float, threads: int) -> None:
+        points, pieces = [seat.point for seat in seats], np.array([game.pieces(state) for state in states])
+        fills = [Link(game.fill_piece, state, points, player) for player, state in enumerate(states)]
+        self._shares = [Link(_fill_share, fills, pieces, threads, thread) for thread in range(threads)]
+        self._turns = [Link(_turn, seat, state.payoff, gamma) for seat, state in zip(seats, states, strict=True)]
+        self._group = group
+
+    def __call__(self, first: int, last: int) -> None:
+        with ThreadPoolExecutor(len(self._shares) - 1) as pool:
+
+            def together(links: list[Link], *arguments: int) -> None:
+                others = [pool.submit(link, *arguments) for link in links[1:]]
+                links[0](*arguments)
+                for other in others:
+                    other.result()
+
+            for t in range(first, last + 1):
+                for start in range(0, len(self._turns), self._group):
+                    together(self._shares, start, self._group)
+                    together(self._turns[start : start + self._group], t)

@@ -1,0 +1,198 @@
+"""Names: the built-ins' and plugins' entry points, plugin files, and classes defined in the running program."""
+
+import functools
+import hashlib
+import importlib.metadata
+import importlib.util
+import inspect
+import os
+import re
+import sys
+import typing
+import warnings
+import weakref
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from echoplay.errors import EchoplayError, EchoplayWarning, did_you_mean
+
+KINDS = ("learner", "predictor", "regularizer", "decision_set", "game")
+
+
+class Entry(NamedTuple):
+    origin: str  # a distribution's name or a plugin file's path
+    target: Any  # an entry point, or the class or function itself
+
+
+_from_files: dict[Path, dict[tuple[str, str], Any]] = {}
+_live_classes: list[weakref.ref[type]] = []
+
+
+def names(kind: str) -> list[str]:
+    """The registered names of one of the `KINDS`."""
+    return sorted(_entries(kind))
+
+
+def origin(kind: str, name: str) -> str:
+    """The distribution or plugin file that a name comes from."""
+    return _entries(kind)[name][0].origin
+
+
+def lookup(kind: str, name: str) -> Any:
+    """The class or function behind a name."""
+    claims = _entries(kind).get(name)
+    if not claims:
+        for reference in reversed(_live_classes):
+            found = reference()
+            if found and kind_of(found) == kind and not inspect.isabstract(found) and name_of(found) == name:
+                return found
+        other = next((f" It is a {_words(k)}." for k in KINDS if name in _entries(k)), "")
+        hint = other or did_you_mean(name, names(kind))
+        raise EchoplayError(f"There is no {_words(kind)} named {name!r}.{hint} `echoplay list` shows the names.")
+    if len(claims) > 1 and claims[0].origin != "echoplay":
+        raise EchoplayError(_clash(kind, name, claims))
+    if len(claims) > 1:
+        warnings.warn(_clash(kind, name, claims), EchoplayWarning, stacklevel=2)
+    return _load(kind, name, claims[0])
+
+
+def problems() -> list[str]:
+    """A message for each broken plugin and each clash of names."""
+    found = []
+    for kind in KINDS:
+        for name, claims in _entries(kind).items():
+            if len(claims) > 1:
+                found.append(_clash(kind, name, claims))
+            for claim in claims:
+                try:
+                    _load(kind, name, claim)
+                except EchoplayError as error:
+                    found.append(str(error))
+    return found
+
+
+def name_of(maker: Any) -> str:
+    """The name that a class or recipe has in specs."""
+    kind = kind_of(maker)
+    entries = _entries(kind) if kind else {}
+    package = maker.__module__.partition(".")[0]
+    for name, (claim, *_) in entries.items():
+        target = claim.target
+        if isinstance(target, importlib.metadata.EntryPoint) and target.module.partition(".")[0] == package:
+            target = getattr(sys.modules.get(target.module), target.attr or "", None)
+        if target is maker:
+            return name
+    name = _snake_case(maker.__name__)
+    return f"my_{name}" if name in entries else name  # or its spec would parse back as someone else's part
+
+
+def kind_of(maker: Any) -> str | None:
+    """What a class is, or what a function is annotated to return."""
+    if inspect.isfunction(maker):
+        try:
+            maker = typing.get_type_hints(maker).get("return")
+        except (NameError, TypeError):
+            return None
+    return getattr(maker, "_kind", None) if inspect.isclass(maker) else None
+
+
+def note_class(cls: type) -> None:
+    """Let the specs of a class that nobody registered parse back in the program that defines it."""
+    _live_classes.append(weakref.ref(cls))
+
+
+def load_plugin(path: str | os.PathLike[str]) -> list[str]:
+    """Run a Python file and register what it defines; return the names.
+
+    That is each public class of a part or game, and each public function annotated to return one, under its name
+    in snake_case. Loading a file again replaces its names.
+    """
+    file = Path(path).resolve()
+    try:
+        source = file.read_bytes()
+    except OSError as error:
+        raise EchoplayError(f"Cannot read the plugin {path}: {error.strerror}.") from error
+    name = f"echoplay_plugin_{hashlib.sha256(bytes(file) + source).hexdigest()[:16]}"
+    if name not in sys.modules:
+        module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None, origin=str(file)))
+        module.__file__ = str(file)
+        sys.modules[name] = module
+        try:
+            exec(compile(source, file, "exec"), vars(module))  # not imported: a cached .pyc can miss a quick edit
+        except (Exception, SystemExit) as error:
+            del sys.modules[name]
+            raise EchoplayError(f"The plugin {path} is broken: {type(error).__name__}: {error}") from error
+    defined = {}
+    for title, value in vars(sys.modules[name]).items():
+        kind = kind_of(value) if getattr(value, "__module__", None) == name and not title.startswith("_") else None
+        if kind and not inspect.isabstract(value):
+            defined[kind, _snake_case(title)] = value
+    if not defined:
+        raise EchoplayError(
+            f"The plugin {path} defines no complete predictor, regularizer, learner, decision set or game. "
+            "Subclass one and write all of its abstract methods, or annotate a function to return one."
+        )
+    _from_files[file] = defined
+    _entries.cache_clear()
+    for kind, title in defined:
+        if len(_entries(kind)[title]) > 1:
+            warnings.warn(_clash(kind, title, _entries(kind)[title]), EchoplayWarning, stacklevel=2)
+    return [title for _, title in defined]
+
+
+def plugin_files() -> list[Path]:
+    """The plugin files loaded so far."""
+    return list(_from_files)
+
+
+def hook(name: str) -> Any:
+    """A function of the other subpackages, which the framework does not import."""
+    return _entry_points().select(group="echoplay.hooks")[name].load()
+
+
+@functools.cache
+def _entry_points() -> Any:
+    return importlib.metadata.entry_points()
+
+
+@functools.cache
+def _entries(kind: str) -> dict[str, list[Entry]]:
+    """Everyone who claims each name, built-ins first."""
+    if kind not in KINDS:
+        raise EchoplayError(f"There is no kind {kind!r}. The kinds are {', '.join(KINDS)}.")
+    entries: dict[str, list[Entry]] = {}
+    for point in sorted(_entry_points().select(group=f"echoplay.{kind}s"), key=lambda p: p.dist.name != "echoplay"):
+        entries.setdefault(point.name, []).append(Entry(point.dist.name, point))
+    for file, defined in _from_files.items():
+        for (its_kind, name), value in defined.items():
+            if its_kind == kind:
+                entries.setdefault(name, []).append(Entry(str(file), value))
+    return entries
+
+
+def _load(kind: str, name: str, entry: Entry) -> Any:
+    if not isinstance(entry.target, importlib.metadata.EntryPoint):
+        return entry.target
+    try:
+        maker = entry.target.load()
+        if not callable(maker):
+            raise TypeError(f"{entry.target.value} is neither a class nor a function")
+    except (Exception, SystemExit) as error:
+        raise EchoplayError(
+            f"The {_words(kind)} {name!r} of the plugin {entry.origin} is broken: {type(error).__name__}: {error}"
+        ) from error
+    return maker
+
+
+def _clash(kind: str, name: str, claims: list[Entry]) -> str:
+    outcome = "The built-in keeps it" if claims[0].origin == "echoplay" else "It cannot be used"
+    owners = " and ".join(claim.origin for claim in claims)
+    return f"The {_words(kind)} name {name!r} is claimed by {owners}. {outcome}: rename or remove a plugin."
+
+
+def _snake_case(name: str) -> str:
+    return re.sub(r"(?<=[a-z0-9])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", name).lower()
+
+
+def _words(kind: str) -> str:
+    return kind.replace("_", " ")

@@ -1,0 +1,148 @@
+"""Run files: one .npz of plain arrays and a JSON header, with no pickle. docs/saved-files.md has the format."""
+
+import importlib.metadata
+import json
+import os
+import platform
+import zipfile
+from pathlib import Path
+from typing import Any
+
+import attrs
+import numpy as np
+
+from echoplay import __version__, registry, specs
+from echoplay.errors import EchoplayError
+from echoplay.history import COLUMNS, History
+from echoplay.interfaces import Game, Learner
+from echoplay.match import Rules
+from echoplay.profiles import Profile
+from echoplay.runs import Run
+from echoplay.storage import atomic_write
+
+FORMAT, VERSION = "echoplay run", 1
+
+
+def versions() -> dict[str, str]:
+    """The software that decides a run's bits."""
+    packages = {name: importlib.metadata.version(name) for name in ("numpy", "numba", "open_spiel")}
+    return {"echoplay": __version__, "python": platform.python_version(), **packages}
+
+
+def write_run(run: Run, path: str | os.PathLike[str]) -> None:
+    state, arrays = run.state()
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "versions": versions(),
+        "game": {"name": run.game.name, "source": run.game.source, "fingerprint": run.game.fingerprint()},
+        "learners": [_spec(learner) for learner in run.learners],
+        "plugins": [str(file) for file in registry.plugin_files()],
+        "rules": attrs.asdict(run.rules),
+        "notices": run.notices,
+        "state": state,
+        "arrays": len(arrays),
+    }
+    members: dict[str, Any] = {"header": np.frombuffer(json.dumps(header).encode(), dtype=np.uint8)}
+    members |= {f"history_{name}": column for name, column in run.history.items()}
+    members |= {f"average_{player}": point for player, point in enumerate(run.average.strategies)}
+    members |= {f"last_{player}": policy for player, policy in enumerate(run.last.policies)}
+    members |= {f"state_{index}": array for index, array in enumerate(arrays)}
+    with atomic_write(path) as file:
+        np.savez(file, **members)
+
+
+def read_run(path: str | os.PathLike[str], game: Game | None) -> Run:
+    header, members = _open(path)
+    try:
+        game = _same_game(header["game"], game, path)
+        learners = tuple(_learner(text, header["plugins"]) for text in header["learners"])
+        columns = [members[f"history_{name}"] for name in COLUMNS]
+        history = History([dict(zip(COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)])
+        average = Profile.from_strategies(game, [members[f"average_{player}"] for player in range(game.players)])
+        last = Profile.from_policies(game, [members[f"last_{player}"] for player in range(game.players)])
+        state = header["state"], [members[f"state_{index}"] for index in range(header["arrays"])]
+        if len(learners) != game.players or history.regret.shape[1:] != (game.players,):
+            raise ValueError("its parts do not agree on the players")
+        return Run(game, learners, Rules(**header["rules"]), history, average, last, tuple(header["notices"]), state)
+    except (LookupError, TypeError, ValueError, AttributeError) as error:
+        raise damaged(path, error) from error
+
+
+def damaged(path: object, cause: object) -> EchoplayError:
+    return EchoplayError(f"{path} is damaged, or is not an echoplay run file ({cause}). It was left as it is.")
+
+
+def check_target(path: str | os.PathLike[str]) -> None:
+    """Before a run, refuse a place where it could not be saved, or where saving would destroy some other file."""
+    target = Path(path)
+    if target.is_dir():
+        raise EchoplayError(f"Cannot save to {path}: it is a folder. Name a file.")
+    if target.exists() and target.stat().st_size:
+        try:
+            _open(path)
+        except EchoplayError as error:
+            raise EchoplayError(f"Will not save over {path}. {error} Choose another name.") from error
+    folder = next(parent for parent in target.absolute().parents if parent.exists())
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise EchoplayError(f"Cannot save to {path}: {folder} is not a folder that can be written to.")
+
+
+def _open(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, np.ndarray]]:
+    try:
+        file = open(path, "rb")  # noqa: SIM115
+    except OSError as error:
+        raise EchoplayError(f"Cannot read {path}: {error.strerror}.") from error
+    try:
+        with file, zipfile.ZipFile(file) as archive:
+            if archive.testzip():
+                raise ValueError("a checksum is wrong")
+            members = {Path(n).stem: np.lib.format.read_array(archive.open(n)) for n in archive.namelist()}
+        header = json.loads(members["header"].tobytes())
+        if header["format"] != FORMAT or header["version"] < 1:
+            raise ValueError("its header names another format")
+    except Exception as error:  # zipfile, zlib and NumPy raise many kinds
+        raise damaged(path, error) from error
+    if header["version"] > VERSION:
+        raise EchoplayError(
+            f"{path} has format version {header['version']}, and this echoplay reads up to {VERSION}. "
+            "Upgrade echoplay. The file was left as it is."
+        )
+    return header, members
+
+
+def _same_game(saved: dict[str, Any], game: Game | None, path: str | os.PathLike[str]) -> Game:
+    if game is None:
+        if not saved["source"]:
+            raise EchoplayError(f"{path} was played on a game built in Python. Pass the same game as game=.")
+        text, options = saved["source"]
+        try:
+            game = registry.hook("load_game")(text, **options)
+        except EchoplayError as error:
+            raise EchoplayError(f"Cannot load the game of {path}; give it with --game (game=). {error}") from error
+    assert game is not None
+    if game.fingerprint() != saved["fingerprint"]:
+        raise EchoplayError(
+            f"The game has changed: {game.name} is not the {saved['name']} that {path} was played on. "
+            "Give the original with --game (game=). The file was left as it is."
+        )
+    return game
+
+
+def _learner(text: str, plugins: list[str]) -> Learner:
+    try:
+        learner: Learner = specs.parse(text)
+    except EchoplayError as error:
+        # Opening a file never runs code that it names.
+        hint = f" The run had plugins; load them first with --plugin: {', '.join(plugins)}." if plugins else ""
+        raise EchoplayError(f"Cannot rebuild the learner {text}. {error}{hint}") from error
+    return learner
+
+
+def _spec(learner: Learner) -> str:
+    try:
+        if str(specs.parse(str(learner))) != str(learner):
+            raise EchoplayError("It parses as another learner.")
+    except EchoplayError as error:
+        raise EchoplayError(f"Cannot save {learner}, whose spec does not parse back. {error}") from error
+    return str(learner)

@@ -1,0 +1,85 @@
+"""The named learners. Each only picks its parts."""
+
+from math import inf
+
+from echoplay.interfaces import Predictor
+from echoplay.learners.assemblies import OFTRL, Step
+from echoplay.learners.entropies import CautiousEntropy, Entropy, HoodEntropy, SqrtEntropy
+from echoplay.learners.log_barrier import LiftedLogBarrier
+from echoplay.learners.matching import RegretMatching
+from echoplay.learners.predictors import EmaCascade, LastValue, NoPrediction
+from echoplay.part import recipe
+
+_LAST_VALUE = LastValue()
+
+
+@recipe
+def echo(eta: Step = "auto") -> OFTRL:
+    """ECHO-OFTRL (Liu, Farina, Ozdaglar 2026): an EMA cascade with the lifted square-root entropy."""
+    return OFTRL(EmaCascade(), SqrtEntropy(), eta)
+
+
+@recipe
+def hood(eta: Step = "auto") -> OFTRL:
+    """HOOD (Abbadi, Laraki, Mertikopoulos 2026): a cascade of one more stage, with its own lifted entropy."""
+    return OFTRL(EmaCascade(extra=1), HoodEntropy(), eta)
+
+
+@recipe
+def hedge(eta: Step = "auto") -> OFTRL:
+    """Hedge, or multiplicative weights: no prediction, with the entropy."""
+    return OFTRL(NoPrediction(), Entropy(), eta)
+
+
+@recipe
+def optimistic_hedge(eta: Step = "auto") -> OFTRL:
+    """Optimistic Hedge: the last value, with the entropy."""
+    return OFTRL(LastValue(), Entropy(), eta)
+
+
+@recipe
+def komwu(eta: Step = "auto") -> OFTRL:
+    """Optimistic Hedge by its name on trees (Farina, Lee, Luo, Kroer 2022)."""
+    return optimistic_hedge(eta)
+
+
+@recipe
+def dlrc_omwu(eta: Step = "auto", alpha: float | None = None) -> OFTRL:
+    """DLRC-OMWU (Soleymani, Piliouras, Farina 2025): the last value, with the cautious entropy."""
+    return OFTRL(LastValue(), CautiousEntropy(alpha), eta)
+
+
+@recipe
+def lrl_oftrl(eta: Step = "auto") -> OFTRL:
+    """LRL-OFTRL (Farina et al. 2022): the last value, with the lifted log barrier. Simplex only."""
+    return OFTRL(LastValue(), LiftedLogBarrier(), eta)
+
+
+@recipe
+def cfr() -> RegretMatching:
+    """Counterfactual regret minimization, with simultaneous updates and a uniform average."""
+    return RegretMatching()
+
+
+@recipe
+def cfr_plus(gamma: float = 1.0) -> RegretMatching:
+    """CFR+: negative regrets are dropped."""
+    return RegretMatching(beta=-inf, alternate=True, gamma=gamma)
+
+
+@recipe
+def dcfr(alpha: float = 1.5, beta: float = 0.0, gamma: float = 2.0) -> RegretMatching:
+    """Discounted CFR: positive regrets fade by alpha, and negative ones by beta."""
+    return RegretMatching(alpha=alpha, beta=beta, alternate=True, gamma=gamma)
+
+
+@recipe
+def pcfr_plus(predictor: Predictor = _LAST_VALUE, gamma: float = 2.0) -> RegretMatching:
+    """Predictive CFR+, with any predictor."""
+    return RegretMatching(predictor, beta=-inf, alternate=True, gamma=gamma)
+
+
+@recipe
+def pdcfr_plus(predictor: Predictor = _LAST_VALUE, alpha: float = 2.3, gamma: float = 5.0) -> RegretMatching:
+    """Predictive discounted CFR+, with any predictor."""
+    return RegretMatching(predictor, alpha=alpha, beta=-inf, alternate=True, gamma=gamma)
