@@ -46,9 +46,9 @@ def main() -> None:
     try:
         try:
             # Some games list all their actions or strategies as they open, before there is a tree to measure.
-            with _limit("RLIMIT_CORE", 0), _limit("RLIMIT_DATA", max(2**30, 50 * limit)):
-                game = open_game(string)
             with _limit("RLIMIT_CORE", 0):
+                with _limit("RLIMIT_DATA", max(10**9, 50 * limit)):
+                    game = open_game(string)
                 compiled = walk(
                     turn_based(game, string),
                     string,
@@ -57,7 +57,7 @@ def main() -> None:
                     progress=lambda histories: send("progress", histories),
                 )
         except MemoryError:
-            raise too_large(string, "run out of memory", limit) from None
+            raise too_large(string, "more parts than fit in memory", limit) from None
         send("done", None, attrs.evolve(compiled, repeatable=is_repeatable(game, string)).to_bytes())
     except UnknownGameError as error:
         send("unknown", [error.name, error.known])

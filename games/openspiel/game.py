@@ -24,7 +24,13 @@ class OpenSpielGame(TreeGame):
     def openspiel(self) -> Any:
         """The `pyspiel.Game`, converted to turns if it has simultaneous moves. It is opened on first use."""
         if self._openspiel is None:
-            game = turn_based(open_game(self.name), self.name)
+            try:
+                game = turn_based(open_game(self.name), self.name)
+            except EchoplayError as error:
+                raise EchoplayError(
+                    f"{self.name} cannot be opened again from its string, which is all that a pickle keeps of a "
+                    f"pyspiel.Game. Use the original object. {error}"
+                ) from error
             if not self._compiled.repeatable:
                 limit = max(self.histories, DEFAULT_MAX_HISTORIES)
                 if not self._compiled.same_as(walk(game, self.name, split_infosets=True, max_histories=limit)):

@@ -26,13 +26,13 @@ def game_names(string: str) -> list[str]:
 
 
 @contextlib.contextmanager
-def spiel_errors(name: str) -> Iterator[None]:
-    """Pass on OpenSpiel's own errors as ours."""
+def spiel_errors(name: str, *others: type[Exception]) -> Iterator[None]:
+    """Pass on OpenSpiel's own errors, and those of the `others` types, as ours."""
     import pyspiel
 
     try:
         yield
-    except pyspiel.SpielError as error:
+    except (pyspiel.SpielError, *others) as error:
         raise EchoplayError(f"OpenSpiel cannot run {name}. It says: {str(error).strip()}") from error
 
 
@@ -46,7 +46,7 @@ def open_game(string: str) -> Any:
                 importlib.import_module(f"open_spiel.python.{'mfg.' if name.startswith('python_mfg') else ''}games")
         if name not in pyspiel.registered_names():
             raise UnknownGameError(name, pyspiel.registered_names())
-    with spiel_errors(string):
+    with spiel_errors(string, AssertionError, LookupError, RuntimeError, TypeError, ValueError):
         return pyspiel.load_game(string)
 
 

@@ -1,5 +1,6 @@
 """One iterative walk over a turn-based OpenSpiel game."""
 
+import random
 from collections.abc import Callable
 from typing import Any
 
@@ -15,7 +16,9 @@ Progress = Callable[[int], object]
 
 _CHANCE = -1  # pyspiel.PlayerId.CHANCE
 _REPORT_EVERY = 4096
-_TEXT_PER_HISTORY = 50  # characters; long information-state strings can fill memory well within the limit
+# An information set takes far more memory than a history, so the limit also sets a budget for them, in bytes.
+_BUDGET_PER_HISTORY = 50
+_BYTES_PER_INFOSET = 500  # beside its string
 
 
 def walk(
@@ -31,8 +34,11 @@ def walk(
 
 def _check_first_decision(state: Any, name: str) -> None:
     """Ask for a string, since a game's own claim to have them can be wrong either way."""
-    while not state.is_terminal() and state.is_chance_node():
-        state = state.child(_outcomes(state, name)[0][0])
+    rng = random.Random(0)
+    for _ in range(1000):  # at random and not for ever, since chance can go round in circles
+        if state.is_terminal() or not state.is_chance_node():
+            break
+        state = state.child(rng.choice(_outcomes(state, name))[0])
     if not state.is_terminal() and int(state.current_player()) >= 0:
         try:
             state.information_state_string(int(state.current_player()))
@@ -67,7 +73,7 @@ class _Walk:
         self.action_ids: list[list[tuple[int, ...]]] = [[] for _ in range(players)]
         self.seen: dict[tuple[int, str, int], tuple[int, tuple[int, ...]]] = {}
         self.shared: dict[tuple[Any, ...], tuple[Any, ...]] = {}  # one copy of each list of actions
-        self.text, self.max_text = 0, _TEXT_PER_HISTORY * max(limit, DEFAULT_MAX_HISTORIES)
+        self.budget = _BUDGET_PER_HISTORY * max(limit, DEFAULT_MAX_HISTORIES)
 
     def run(self, root: Any, progress: Progress | None) -> CompiledGame:
         histories = 0
@@ -95,8 +101,9 @@ class _Walk:
         if progress:
             progress(histories)
         tree = self.builder.build()
-        for player in np.flatnonzero(~np.isfinite(tree.payoffs).all(axis=0)):
-            raise EchoplayError(f"{self.name} gives player {player} a payoff that is NaN or infinite.")
+        finite = np.isfinite(tree.payoffs).all(axis=0)
+        if not finite.all():
+            raise EchoplayError(f"{self.name} gives player {finite.argmin()} a payoff that is NaN or infinite.")
         return CompiledGame(tree, self.strings, self.action_ids, histories, repeatable=False)
 
     def infoset(self, state: Any, player: int, sequences: tuple[int, ...]) -> tuple[int, tuple[int, ...]]:
@@ -123,9 +130,10 @@ class _Walk:
                 f"{self.name} has a state with no legal actions that is not terminal: player {player} is to move "
                 f"{_place(state)}. Its payoffs there are not defined; try other parameters."
             )
-        self.text += len(string)
-        if self.text > self.max_text:
-            raise too_large(self.name, f"over {self.max_text:,} characters of information-state strings", self.limit)
+        self.budget -= _BYTES_PER_INFOSET + len(string)
+        if self.budget < 0:
+            size = f"over {len(self.seen):,} information sets, which take more memory than the limit allows"
+            raise too_large(self.name, size, self.limit)
         labels = tuple(distinct_labels([state.action_to_string(player, action) or str(action) for action in ids]))
         self.strings[player].append(string)
         self.action_ids[player].append(ids)
