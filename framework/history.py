@@ -47,4 +47,4 @@ def next_recorded(after: int) -> int:
     index = int(_PER_DECADE * math.log10(after)) if after else 0
     while round(10 ** (index / _PER_DECADE)) <= after:
         index += 1
-    return int(round(10 ** (index / _PER_DECADE)))
+    return round(10 ** (index / _PER_DECADE))

@@ -108,6 +108,8 @@ def _policy(game: Game, player: int, table: Table) -> Vector:
     policy = np.array(own.uniform())
     for infoset, actions in labels.items():
         where = f"player {player}'s information set {infoset!r}"
+        if not table:
+            raise EchoplayError(f"The profile has no strategy for player {player}.")
         if infoset not in table:
             raise EchoplayError(f"The profile lacks {where}, one of {len(labels) - len(table)} that are missing.")
         row = table[infoset]

@@ -18,7 +18,7 @@ from echoplay.interfaces import Game, Learner
 from echoplay.match import Rules
 from echoplay.profiles import Profile
 from echoplay.runs import Run
-from echoplay.storage import atomic_write
+from echoplay.storage import atomic_write, check_writable
 
 FORMAT, VERSION = "echoplay run", 1
 
@@ -75,17 +75,12 @@ def damaged(path: object, cause: object) -> EchoplayError:
 
 def check_target(path: str | os.PathLike[str]) -> None:
     """Before a run, refuse a place where it could not be saved, or where saving would destroy some other file."""
-    target = Path(path)
-    if target.is_dir():
-        raise EchoplayError(f"Cannot save to {path}: it is a folder. Name a file.")
-    if target.exists() and target.stat().st_size:
+    check_writable(path)
+    if os.path.exists(path) and os.path.getsize(path):
         try:
             _open(path)
         except EchoplayError as error:
             raise EchoplayError(f"Will not save over {path}. {error} Choose another name.") from error
-    folder = next(parent for parent in target.absolute().parents if parent.exists())
-    if not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise EchoplayError(f"Cannot save to {path}: {folder} is not a folder that can be written to.")
 
 
 def _open(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, np.ndarray]]:

@@ -75,6 +75,12 @@ def describe(maker: Callable[..., Any], values: Mapping[str, Any]) -> str:
     return write(registry.name_of(maker), given)
 
 
+def usage(name: str, maker: Callable[..., Any]) -> str:
+    """A name with all its parameters, and their defaults."""
+    items = [k if p.default is p.empty else f"{k}={_text(p.default)}" for k, p in parameters(maker).items()]
+    return f"{name}({', '.join(items)})" if items else name
+
+
 @functools.cache
 def parameters(maker: Callable[..., Any]) -> dict[str, inspect.Parameter]:
     """The parameters of a class or function, with their annotations resolved."""

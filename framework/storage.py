@@ -18,9 +18,19 @@ def cache_folder(purpose: str) -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")) / "echoplay" / purpose
 
 
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse, before the work is done, a place that its result could not be written to."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise EchoplayError(f"Cannot write {path}: it is a folder or a device. Name a file.")
+    folder = next(parent for parent in Path(path).absolute().parents if os.path.exists(parent))
+    if not folder.is_dir() or not os.access(folder, os.W_OK):
+        raise EchoplayError(f"Cannot write {path}: {folder} is not a folder that can be written to.")
+
+
 @contextlib.contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Write beside `path` and rename on success, so that a crash or a second writer leaves a whole file."""
+    check_writable(path)
     target = Path(os.path.realpath(path))
     partial = target.with_name(f".{target.name[:100]}.{uuid.uuid4().hex[:12]}.partial")
     try:

@@ -65,4 +65,4 @@ class RegretMatching(Learner):
 
 @compiled
 def _discount(t: float, exponent: float) -> float:
-    return 1 / (1 + t**-exponent) if abs(exponent) < math.inf else float(exponent > 0)
+    return 1 / (1 + t**-exponent) if abs(exponent) < math.inf else 1.0 if exponent > 0 else 0.0

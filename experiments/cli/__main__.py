@@ -1,0 +1,3 @@
+from echoplay.experiments.cli import main
+
+main()

@@ -1,0 +1,44 @@
+"""`echoplay evaluate`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import echoplay
+from echoplay.experiments.cli import terminal
+from echoplay.experiments.cli.options import GameArgument, Json, Plugins, load_plugins, with_load_options
+
+
+@with_load_options
+def evaluate(
+    game: GameArgument,
+    file: Annotated[
+        Path | None,
+        typer.Argument(metavar="[STRATEGY_FILE]", help="A .json or .csv profile. Without it, uniform play is scored."),
+    ] = None,
+    json: Json = False,
+    plugin: Plugins = None,
+    load_options: Any = None,
+) -> None:
+    """Score a strategy profile exactly."""
+    with terminal.working() as activity:
+        load_plugins(plugin)
+        loaded = echoplay.games.load(game, progress=activity.walking, **load_options)
+        result = echoplay.evaluate(loaded, loaded.uniform() if file is None else echoplay.Profile.load(loaded, file))
+    if json:
+        figures = {"values": result.values.tolist(), "gains": result.gains.tolist(), "nash_conv": result.nash_conv}
+        terminal.print_json({"game": loaded.name, **figures})
+        return
+    players = zip(loaded.player_names, result.values, result.gains, strict=True)
+    terminal.print_rows(
+        [
+            ["Game", f"{loaded.name}: {loaded.describe()}"],
+            ["Profile", str(file or "uniform at each information set")],
+            [],
+            ["Player", "Expected payoff", "Gain of a best response"],
+            *([name, f"{value:.9g}", f"{gain:.9g}"] for name, value, gain in players),
+            [],
+            ["NashConv", f"{result.nash_conv:.9g} (the sum of the gains; 0 is a Nash equilibrium)"],
+        ]
+    )
