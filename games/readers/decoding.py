@@ -32,7 +32,8 @@ def decode(data: bytes, encoding: str | None = None) -> str:
                 f"The file is not {chosen} text ({error}). Name its encoding, as in {option('encoding', 'cp1252')}."
             ) from None
         text, guessed = data.decode("cp1252", errors="replace"), True
-    text = text.replace("\ufeff", "").replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a\x00")
+    # Python's csv module ends lines with two returns on Windows, unless it is told not to.
+    text = re.sub("\r\r\n|\r\n?", "\n", text.replace("\ufeff", "")).rstrip("\x1a\x00")
     if control := _CONTROL.search(text):
         line = text.count("\n", 0, control.start()) + 1
         raise EchoplayError(

@@ -33,9 +33,9 @@ def read_table(
             raise EchoplayError(f"The separator {separator!r} is not comma, semicolon, tab, space or one symbol.")
     decimal = {".": "point", ",": "comma"}.get(decimal or "", decimal)
     rows, doubtful, separator = read_rows(text, separator=separator, comment=comment, skip_lines=skip_lines)
+    _check_comments(doubtful, rows)
     parts = _split_stacked(rows, layout)
     tables = [find_table(part, separator=separator, labels=labels) for part in parts]
-    _check_comments(doubtful, tables[0])
     payoffs = [_payoffs(table, separator, decimal, layout, max_histories) for table in tables]
     actions = [_actions(table) for table in tables]
     if payoffs[0].shape != payoffs[-1].shape or (actions[-1] not in (None, actions[0])):
@@ -69,9 +69,10 @@ def _split_stacked(rows: list[Row], layout: str | None) -> list[list[Row]]:
     return [rows]
 
 
-def _check_comments(doubtful: list[Row], table: Table) -> None:
+def _check_comments(doubtful: list[Row], rows: list[Row]) -> None:
+    widths = {len(row.cells) for row in rows if has_payoffs(row)}
     for line, cells in doubtful:
-        if len(cells) == table.stop > 1 and all(map(is_payoff, cells[max(table.start, 1) :])):
+        if (len(cells) in widths or not widths) and all(map(is_payoff, cells[1:] or cells)):
             mark = "//" if cells[0].startswith("//") else cells[0][0]
             raise EchoplayError(
                 f"Line {line} is ambiguous: it may be a comment, with {option('comment', mark)}, or a row that "
@@ -92,10 +93,10 @@ def _payoffs(
 
     for index, (line, cells) in enumerate(table.rows):
         if len(cells) < table.stop:
-            hint = f" If it is a title, pass {option('skip_lines', line)}." if index == 0 else ""
+            hint = f" If it is a title, pass {option('skip_lines', line)}; if labels, {option('labels', 'both')}."
             raise EchoplayError(
                 f"{where(index * columns + max(len(cells) - table.start, 0))}: the cell is missing. The row has "
-                f"{len(cells)} cells, and another has {table.stop}.{hint}"
+                f"{len(cells)} of {table.stop} cells.{'' if index or table.column_labels else hint}"
             )
     if len(table.rows) * columns > max_histories:
         raise too_large(max_histories)

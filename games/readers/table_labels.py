@@ -5,6 +5,7 @@ some evidence the reader asks: a label read as a payoff would give another game 
 """
 
 import itertools
+import math
 import re
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -12,12 +13,13 @@ from typing import NamedTuple
 from echoplay.errors import EchoplayError
 from echoplay.games.readers.messages import option, quoted
 from echoplay.games.readers.numerals import NUMBER, to_float
-from echoplay.games.readers.table_numbers import is_payoff
+from echoplay.games.readers.table_numbers import is_payoff, payoff_count
 from echoplay.games.readers.table_rows import Row
 
 _LABELS = {(False, False): "none", (True, False): "rows", (False, True): "columns", (True, True): "both"}
-_CORNER = re.compile(r".*\\.*|unnamed: 0|index|id|#|rows?|names?|labels?|actions?|strateg(?:y|ies)", re.IGNORECASE)
-_TOTAL = re.compile(r"(?:grand )?totals?|sum|mean|average|all", re.IGNORECASE)
+_CORNER = re.compile(r"[^\\$]+\\.+|unnamed: 0|index|id|#|rows?|names?|labels?|actions?|strateg(?:y|ies)", re.IGNORECASE)
+_MACHINE_FLOAT = re.compile(r"-?[0-9]+(?:\.0|[.,][0-9]{10,})")
+_TOTAL = re.compile(r"(?:grand )?totals?|sum|mean|average", re.IGNORECASE)
 
 
 class Table(NamedTuple):
@@ -31,8 +33,12 @@ class Table(NamedTuple):
 
 
 def has_payoffs(row: Row) -> bool:
-    """Whether a row holds a payoff, or several cells that look like attempts at one."""
-    return any(map(is_payoff, row.cells)) or sum(map(_is_numeric, row.cells)) > 1
+    """Whether a row holds payoffs or attempts at them. Such a row is never passed over as a title or a note."""
+    cells = row.cells
+    if any(map(payoff_count, cells)) or all(map(is_payoff, cells[1:] or cells)) or sum(map(_is_numeric, cells)) > 1:
+        return True
+    pieces = re.split(r"[\s,;|]+", cells[0])  # a row typed with another separator than the rest
+    return len(cells) == 1 and len(pieces) > 1 + (not is_payoff(pieces[0])) and all(map(is_payoff, pieces[1:]))
 
 
 def find_table(rows: list[Row], *, separator: str, labels: str | None) -> Table:
@@ -43,13 +49,13 @@ def find_table(rows: list[Row], *, separator: str, labels: str | None) -> Table:
             "No payoffs were found. A table has one number in each cell for a zero-sum game, or a pair such as "
             f'"3, 2". For an unusual separator, pass it as in {option("separator", ":")}.'
         )
-    stop = len(rows)
-    while _is_note(rows[stop - 1], rows[max(stop - 2, 0)]):
-        stop -= 1
-    body = rows[first:stop]
+    last = next(i for i in reversed(range(len(rows))) if has_payoffs(rows[i]))
+    body = rows[first : last + 1 if _are_notes(rows[last + 1 :], rows[last], separator) else None]
     margin = min(_indent(row) for row in body)
     width = max(len(row.cells) for row in body)
     header = _text_header(rows[first - 1], body[0], margin, width, separator, labels) if first else None
+    if header and labels is None:
+        _check_one_header(header, body, margin)
     if header is None and (labels in ("columns", "both") if labels else _has_numeric_header(body, margin, width)):
         header, *body = body
         if not body:
@@ -73,20 +79,22 @@ def find_table(rows: list[Row], *, separator: str, labels: str | None) -> Table:
 
 def _is_numeric(cell: str) -> bool:
     """Whether a cell has digits and no letters, as do "$3" and "3..5"."""
-    return any(map(str.isdigit, cell)) and not any(map(str.isalpha, cell))
+    return any(map(str.isdigit, cell)) and not any(map(str.isalpha, cell)) and cell[0] != "#"
 
 
 def _indent(row: Row) -> int:
     return next(i for i, cell in enumerate(row.cells) if cell)
 
 
-def _is_note(row: Row, above: Row) -> bool:
-    """Whether a last row is prose, as opposed to a row whose payoffs are all missing or mistyped."""
-    if has_payoffs(row) or any(map(_is_numeric, row.cells)):
-        return False
-    cells = [cell for cell in row.cells if cell]
-    is_prose = ":" in cells[0] or len(cells[0].split()) > 2
-    return is_prose or (row.line > above.line + 1 or not has_payoffs(above))
+def _are_notes(rows: list[Row], last: Row, separator: str) -> bool:
+    """Whether the rows after the last payoff are prose, as opposed to payoffs that are all missing or mistyped."""
+    if not rows:
+        return True
+    line, cells = rows[0]
+    words = " ".join(cells).split()
+    if len(cells) == len(last.cells) and (any(map(_is_numeric, cells)) or (len(cells) > 1 and separator != " ")):
+        return words[0].endswith(":")
+    return words[0].endswith(":") or line > last.line + 1 or sum(word.isalpha() for word in words) > 3
 
 
 def _text_header(row: Row, below: Row, margin: int, width: int, separator: str, labels: str | None) -> Row | None:
@@ -94,8 +102,8 @@ def _text_header(row: Row, below: Row, margin: int, width: int, separator: str, 
     filled = sum(map(bool, row.cells))
     if labels in ("none", "rows") or _indent(row) < margin:
         return None
-    if len(row.cells) == width and (filled > 1 or not all(map(is_payoff, below.cells[-1:])) or width - margin <= 2):
-        return row if below.cells[margin:][:1] != [""] or filled >= width - margin - 1 > 1 else None
+    if len(row.cells) == width and (filled > 1 or width - margin <= 2):
+        return row
     if filled == 1:
         return None
     if len(row.cells) == width - 1 and _indent(row) == margin:
@@ -111,17 +119,26 @@ def _text_header(row: Row, below: Row, margin: int, width: int, separator: str, 
     )
 
 
+def _check_one_header(header: Row, body: list[Row], margin: int) -> None:
+    if not body[0].cells[margin] and not header.cells[margin]:
+        raise EchoplayError(
+            f"Line {body[0].line} has no row label. If it holds payoffs, pass {option('labels', 'both')}. If it holds "
+            f"the column labels, pass {option('skip_lines', header.line)}."
+        )
+
+
 def _counts(cells: Sequence[str], starts: Sequence[int] = (0, 1)) -> bool:
     return any(all(cell == str(i) for i, cell in enumerate(cells, start)) for start in starts)
 
 
 def _is_scale(cells: Sequence[str]) -> bool:
-    """Whether the cells count, or are several numbers in order, as prices or bids would be."""
+    """Whether the cells count, rise from zero or above, or move in equal steps, as prices or bids would."""
     texts = [cell.replace(",", ".") for cell in cells]
     if len(cells) < 2 or not all(re.fullmatch(NUMBER, text) for text in texts):
         return _counts(cells)
     steps = [to_float(b) - to_float(a) for a, b in itertools.pairwise(texts)]
-    return all(step > 0 for step in steps) or all(step < 0 for step in steps)
+    is_even = len(steps) > 1 and all(step and math.isclose(step, steps[0]) for step in steps)
+    return is_even or (to_float(texts[0]) >= 0 and all(step > 0 for step in steps))
 
 
 def _column(rows: Sequence[Row], index: int) -> list[str]:
@@ -130,69 +147,72 @@ def _column(rows: Sequence[Row], index: int) -> list[str]:
 
 def _has_numeric_header(body: list[Row], margin: int, width: int) -> bool:
     """Whether the first row that holds numbers is a row of labels."""
-    if len(body) < 2:
+    line, (corner, *top), side = body[0].line, body[0].cells[margin:], _column(body[1:], margin)
+    if not top or not side:
         return False
-    (corner, *top), side = body[0].cells[margin:], _column(body[1:], margin)
-    side_is_text = not any(map(is_payoff, side))
-    if len(body[0].cells) == width - 1 and corner and all(len(row.cells) == width for row in body[1:]):
-        return _counts([corner, *top]) and (side_is_text or _counts(side))
-    if len(body[0].cells) < width or not top:
+    side_is_text = not any(map(payoff_count, side))
+    if corner and len(body[0].cells) < width:  # no corner cell, or a short row of payoffs
+        is_aligned = all(len(row.cells) == len(body[0].cells) + 1 for row in body[1:])
+        return is_aligned and ([corner, *top] == side or (_counts([corner, *top]) and (side_is_text or _counts(side))))
+    if len(body[0].cells) < width:
         return False
-    if not corner or (not is_payoff(corner) and not _is_numeric(corner) and all(map(is_payoff, side))):
-        if side_is_text or top == side or (_is_scale(top) and _is_scale(side)):
+    same = top == side and len(set(top)) == len(top) > 1
+    if not corner:
+        if same or (_is_scale(top) and _is_scale(side)) or not all(is_payoff(cell) for cell in top + side if cell):
             return True
-        if not corner and not all(map(is_payoff, top)):
+        raise _maybe_labels(line, 1, margin, corner, "both")
+    if is_payoff(corner):
+        if len(side) > 1 and _counts([corner, *top], [0]):
+            # What pandas writes without an index. Were these payoffs, whatever wrote "3.0" would have put "0.0".
+            rest = [cell for row in body[1:] for cell in row.cells[margin:]]
+            if not any(cell.lstrip("-").isdigit() for cell in rest) and any(map(_MACHINE_FLOAT.fullmatch, rest)):
+                return True
+            raise _ask(f"Line {line}", [corner, *top], "columns", "none")
+    elif _CORNER.fullmatch(corner) and not any(map(_CORNER.fullmatch, side)) and _is_scale(top):
+        return True
+    elif all(map(payoff_count, side)):
+        if same or (len(top) > 1 and _counts(top) and _counts(side)):
             return True
-        if not corner and not all(map(is_payoff, side)):
-            return True
-        what = f"{quoted(corner)} is not a number" if corner else "the cell is missing or empty"
-        raise EchoplayError(
-            f"Line {body[0].line} (row 1), column {margin + 1}: {what}. If it is the corner of a table whose labels "
-            f"are numbers, pass {option('labels', 'both')}."
-        )
-    if side_is_text and not is_payoff(corner):
-        if _CORNER.fullmatch(corner) and not any(map(_CORNER.fullmatch, side)) and _is_scale(top):
-            return True
-        slashed = "/" in corner and not any("/" in label for label in side)
-        if slashed or (len(body) > 2 and len(top) > 1 and _counts(top)):
-            raise _ask(f"Line {body[0].line}", [corner, *top], "both", "rows")
-    elif len(body) > 2 and _counts([corner, *top], [0]):
-        # What pandas writes without an index. Had these been payoffs, a writer of "3.0" would have put "0.0".
-        rest = [cell for row in body[1:] for cell in row.cells[margin:]]
-        if all("." in cell for cell in rest) and any(cell.endswith(".0") for cell in rest):
-            return True
-        raise _ask(f"Line {body[0].line}", [corner, *top], "columns", "none")
+        raise _maybe_labels(line, 1, margin, corner, "both")
+    elif ("/" in corner and not any("/" in cell for cell in side)) or (min(len(side), len(top)) > 1 and _counts(top)):
+        raise _ask(f"Line {line}", [corner, *top], "both", "rows")
+    for column, cell in enumerate(top, margin + 1):
+        if cell and not is_payoff(cell):
+            raise _maybe_labels(line, 1, column, cell, "both" if side_is_text else "columns")
     return False
 
 
 def _has_row_labels(header: Row | None, body: list[Row], margin: int, width: int) -> bool:
     side = _column(body, margin)
     corner = header.cells[margin] if header else None
-    if corner == "" or (corner and not is_payoff(corner) and has_payoffs(header or body[0])):
+    if header and (not corner or (not is_payoff(corner) and has_payoffs(header))):
         return True
-    numeric = [is_payoff(cell) or _is_numeric(cell) for cell in side if cell]
-    if not any(numeric):
+    if not any(payoff_count(cell) or _is_numeric(cell) for cell in side) and not all(map(is_payoff, side)):
         return True
     without, with_labels = (_LABELS[rows, header is not None] for rows in (False, True))
     if header and len(header.cells) == width - 1:
-        if _counts(side):
+        if _counts(side) or has_payoffs(header):
             return True
         raise EchoplayError(
             f"Line {header.line} has one cell fewer than the rows below it. If it labels the columns and each row "
             f"begins with its label, pass {option('labels', 'both')}. If it is a title, pass "
             f"{option('skip_lines', header.line)}."
         )
-    if corner and _CORNER.fullmatch(corner) and width - margin > 1:
-        return True
-    if not all(numeric):
-        index = next(i for i, cell in enumerate(side) if cell and not is_payoff(cell))
-        raise EchoplayError(
-            f"Line {body[index].line} (row {index + 1}), column {margin + 1}: {quoted(side[index])} is not a number, "
-            f"unlike others in its column. If the column holds labels, pass {option('labels', with_labels)}."
-        )
-    if len(body) > 1 and width - margin > 2 and _counts(side, [0, 1] if header else [0]):
+    for number, (row, cell) in enumerate(zip(body, side, strict=True), 1):
+        if cell and not is_payoff(cell):
+            raise _maybe_labels(row.line, number, margin, cell, with_labels)
+    is_count = len(body) > 1 and width - margin > 2 and _counts(side, [0, 1] if header else [0])
+    if is_count or (corner and _CORNER.fullmatch(corner) and width - margin > 1):
         raise _ask(f"Column {margin + 1}", side, with_labels, without)
     return False
+
+
+def _maybe_labels(line: int, row: int, index: int, cell: str, if_labels: str) -> EchoplayError:
+    fault = f"{quoted(cell)} is not a number" if cell else "the cell is missing or empty"
+    return EchoplayError(
+        f"Line {line} (row {row}), column {index + 1}: {fault}. If it belongs to labels of which some are numbers, "
+        f"pass {option('labels', if_labels)}."
+    )
 
 
 def _ask(place: str, cells: Sequence[str], if_labels: str, if_payoffs: str) -> EchoplayError:

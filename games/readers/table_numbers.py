@@ -1,6 +1,7 @@
 """The numbers in a table's cells. One notation must fit every cell, and no other may fit with other values."""
 
 import functools
+import math
 import re
 from array import array
 from collections.abc import Callable, Sequence
@@ -14,6 +15,7 @@ from echoplay.games.readers.messages import option, quoted
 from echoplay.games.readers.numerals import NUMBER, to_float
 
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "\xa0": " ", "\u2009": " ", "\u202f": " ", "’": "'"})
+_TYPOGRAPHY |= {code + 0xFEE0: chr(code) for code in range(ord("!"), ord("~"))}  # full-width forms
 _NUMPY_REPR = re.compile(r"np\.(?:float|int)[0-9]+\(([^()]*)\)")
 _NO_VALUE = re.compile(r"[-+]?(?:nan|inf|infinity|∞)|n/?a|<na>|null|none|#[\w/]+[!?]|#n/a|#{3,}", re.IGNORECASE)
 _FRACTION = re.compile(r"[-+]?([0-9]{1,9})/[-+]?([0-9]{1,9})")
@@ -139,13 +141,15 @@ def _check_not_pairs(cells: Sequence[str], where: Callable[[int], str], decimal:
     """Refuse cells that do read as single numbers, but that nobody would write for single numbers."""
     if all("/" in cell for cell in cells):
         for index, cell in enumerate(cells):
-            if (parts := _FRACTION.fullmatch(cell)) and (int(parts[2]) < 2 or np.gcd(*map(int, parts.groups())) > 1):
+            if (parts := _FRACTION.fullmatch(cell)) and (int(parts[2]) < 2 or math.gcd(*map(int, parts.groups())) > 1):
                 raise EchoplayError(
                     f"{where(index)}: {quoted(cell)} is ambiguous. It may be a pair, with {option('layout', 'pairs')} "
                     f"or a fraction, with {option('layout', 'zero-sum')}."
                 )
-    odd = [index for index, cell in enumerate(cells) if "," not in cell]
-    if decimal is None and len(odd) == 1 and len(cells) > 3 and any(cell.endswith(",0") for cell in cells):
+    if decimal is not None or len(cells) < 4 or not any(cell.endswith(",0") for cell in cells):
+        return
+    odd = [index for index, cell in enumerate(cells) if not _notation(False, True).pattern.fullmatch(cell)]
+    if len(odd) == 1 and "," not in cells[odd[0]]:
         raise EchoplayError(
             f"{where(odd[0])}: {quoted(cells[odd[0]])} is the only cell without a comma. If the cells are pairs, "
             f"complete it. If they are decimals, pass {option('decimal', 'comma')}."

@@ -6,11 +6,13 @@ import re
 from collections import Counter
 from typing import NamedTuple
 
+from echoplay.errors import EchoplayError
+from echoplay.games.readers.messages import option, quoted
 from echoplay.games.readers.table_numbers import payoff_count
 
 _SEPARATORS = "\t;|, "  # on equal evidence, the one that is least likely to occur inside a cell
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\n|\Z)', re.IGNORECASE)  # Excel's first line
-_RULE = re.compile(r"[-=+:|]*-{3}[-=+:|]*")
+_RULE = re.compile(r"(?=.*(?:---|===))[-=+:|]+|```\w*")  # Markdown's rules and fences
 
 
 class Row(NamedTuple):
@@ -39,24 +41,26 @@ def read_rows(text: str, *, separator: str | None, comment: str | None, skip_lin
     position, line = sum(len(skipped) + 1 for skipped in lines[:skip_lines]), skip_lines + 1
     sheet = Sheet([], [], separator)
     while position < len(text):
-        source = lines[line - 1]
-        # A spreadsheet quotes a comment that holds the separator.
-        is_comment = source.lstrip().removeprefix('"').startswith(marks)
-        if is_comment and comment is None:
-            cells = _split(source, 0, separator)[0]
-            if cells[0] in marks and separator != " " and len(cells) > 1:  # a heading over the row labels
-                is_comment = False
-            elif cells[0].split()[0].strip("#%/") and source.lstrip()[0] != '"':
+        cells, end = _split(text, position, separator)
+        source = lines[line - 1].lstrip()
+        if _is_comment(source, cells, marks, separator, chosen=comment is not None):
+            if source.startswith(marks):  # its quotes mean nothing, so it ends with its line
+                cells, end = _split(source, 0, separator)[0], position + len(lines[line - 1]) + 1
+            if comment is None and cells[0].split()[0] not in marks:
                 sheet.doubtful.append(Row(line, cells))
-            elif source.lstrip()[0] == '"' and len(cells) > 1:
-                is_comment = False
-        end = position + len(source) + 1
-        if not is_comment:
-            cells, end = _split(text, position, separator)
-            if not all(not cell or _RULE.fullmatch(cell) for cell in cells):
-                sheet.rows.append(Row(line, cells))
+        elif not all(not cell or _RULE.fullmatch(cell) for cell in cells):
+            sheet.rows.append(Row(line, cells))
         position, line = end, line + text.count("\n", position, end)
     return sheet
+
+
+def _is_comment(source: str, cells: list[str], marks: tuple[str, ...], separator: str, *, chosen: bool) -> bool:
+    if not cells or not cells[0].startswith(marks):
+        return False
+    if source.startswith('"'):
+        return len(cells) == 1  # a spreadsheet quotes a comment that holds the separator
+    is_corner = cells[0] in marks and len(cells) > 1 and separator != " "  # as in "#,Left,Right"
+    return chosen or not is_corner
 
 
 @functools.cache
@@ -89,13 +93,22 @@ def _split(text: str, position: int, separator: str) -> tuple[list[str], int]:
 def _elect(lines: list[str]) -> str:
     """Each of the first lines votes for the separator that leaves most of its digits inside payoffs."""
     votes: Counter[str] = Counter()
+    ties = 0
     for line in itertools.islice(filter(str.strip, lines), 100):
         scores = {separator: _score(line[:1000], separator) for separator in _SEPARATORS}
         if any(scores[separator] for separator in "\t;|"):
             scores[" "] = 0  # or the label "Bid 10" would count as a payoff
         best = max(scores, key=scores.__getitem__)
         votes[best] += scores[best] > 0
-    return max(_SEPARATORS, key=votes.__getitem__) if votes.total() else ","
+        if best in ";|" and scores[best] == scores[","] > 0:
+            ties, tied = ties + 1, line
+    elected = max(_SEPARATORS, key=votes.__getitem__) if votes.total() else ","
+    if ties and ties == votes.total():
+        raise EchoplayError(
+            f"The separator is ambiguous: {quoted(tied)} may be numbers with decimal commas, with "
+            f"{option('separator', elected)}, or pairs, with {option('separator', ',')}."
+        )
+    return elected
 
 
 def _score(line: str, separator: str) -> int:
