@@ -1,0 +1,120 @@
+"""What predictors, regularizers and learners must do."""
+
+import numpy as np
+
+from echoplay.interfaces import DecisionSet, Learner, LinearPredictor, Predictor, Regularizer
+from echoplay.native.link import Link, Vector
+from echoplay.testing.trials import Bind, Started, Trial, expect, expect_close
+
+_ROUNDS = 40
+
+
+def predictor_trial(predictor: Predictor, size: int, players: int) -> Trial:
+    observed = np.random.default_rng(0).uniform(-1, 1, (_ROUNDS, size))
+    observed[[0, 7, 8]] = 0  # as at an equilibrium
+
+    def begin(part: Predictor, bind: Bind) -> Started:
+        state = part.start(size, players)
+        return state, bind(part.predict, state, size=size)
+
+    def transfer() -> None:
+        assert isinstance(predictor, LinearPredictor)
+        top, bottom = (np.asarray(own, dtype=float) for own in predictor.transfer(players))
+        expect(top[0] == 0 != bottom[0], "transfer() looks ahead: only its numerator must start with 0.")
+        for guesses, seen in zip(trial.answers().T, observed.T, strict=True):
+            residual = np.convolve(bottom, np.append(0.0, guesses))[:_ROUNDS] - np.convolve(top, seen)[:_ROUNDS]
+            scale = abs(bottom).sum() * abs(guesses).max() + abs(top).sum()
+            expect(abs(residual).max() <= 1e-9 * scale, "predict() is not the filter that transfer() declares.")
+
+    own_checks = {"transfer": transfer} if isinstance(predictor, LinearPredictor) else {}
+    trial = Trial(predictor, f"size {size}, {players} players", list(observed), begin, own_checks)
+    return trial
+
+
+def regularizer_trial(regularizer: Regularizer, decision_set: DecisionSet) -> Trial:
+    size, generator = decision_set.size, np.random.default_rng(0)
+    scores = [scale * generator.normal(size=size) for scale in (0, *(1, 0.1, 30, 3, 1e4) * 4)]
+    mild = [score for score in scores if abs(score).max() < 1000]
+
+    def begin(part: Regularizer, bind: Bind) -> Started:
+        state = part.start(decision_set)
+        return state, bind(part.respond, state, size=size)
+
+    def lifted(score: Vector) -> Vector:
+        """y = λ·x, from fresh state."""
+        state, respond = begin(regularizer, Link)
+        point = _point(decision_set, respond(score))
+        return float(regularizer.lift(state)[0]) * point
+
+    def conjugate_at(score: Vector) -> float:
+        state, respond = begin(regularizer, Link)
+        respond(score)
+        return float(Link(regularizer.conjugate, state)())
+
+    def memoryless() -> None:
+        fresh = [begin(regularizer, Link)[1](score) for score in scores]
+        expect_close(trial.answers(), fresh, "A response depends on the scores before it.", 1e-7)
+
+    def monotone() -> None:
+        """Every argmax of ⟨θ, y⟩ − ψ(y) is."""
+        thetas, points = np.array(mild), np.array([lifted(score) for score in mild])
+        rises = ((thetas[:, None] - thetas) * (points[:, None] - points)).sum(axis=2)
+        expect(rises.min() >= -1e-7, "Play moves against the score. Check the sign, and the mass that lift() gives.")
+
+    def conjugate() -> None:
+        for score in mild:
+            nudge = 1e-5 * generator.uniform(-1, 1, size)
+            slope = (conjugate_at(score + nudge) - conjugate_at(score - nudge)) / 2e-5
+            expect_close(slope, lifted(score) @ nudge / 1e-5, "The gradient of conjugate() is not the response.", 1e-4)
+
+    def mirror() -> None:
+        for score in mild:
+            gradient = Link(regularizer.mirror, regularizer.start(decision_set), size=size)(score)
+            expect_close(lifted(gradient), lifted(score), "The response to mirror(θ) is not the response to θ.", 1e-6)
+
+    own_checks = {"feasible": lambda: _feasible(trial, decision_set), "memoryless": memoryless, "monotone": monotone}
+    for optional in (conjugate, mirror):
+        if getattr(type(regularizer), optional.__name__) is not getattr(Regularizer, optional.__name__):
+            own_checks[optional.__name__] = optional
+    trial = Trial(regularizer, f"on {decision_set!s:.100}", scores, begin, own_checks)
+    return trial
+
+
+def learner_trial(learner: Learner, decision_set: DecisionSet) -> Trial:
+    size = decision_set.size
+    payoffs = np.random.default_rng(0).random((_ROUNDS, size))
+
+    def begin(part: Learner, bind: Bind) -> Started:
+        state = part.start(decision_set, 2)
+        strategy, observe = bind(part.strategy, state, size=size), bind(part.observe, state)
+        centre, policy = Link(decision_set.centre, decision_set.start(), size=size), strategy()
+
+        def answer(payoff: Vector) -> Vector:
+            """The policies of this round and the next."""
+            played = policy.copy()
+            observe(centre(payoff, played))
+            policy[:] = strategy()
+            return np.array([played, policy])
+
+        return (state, policy), answer
+
+    def learns() -> None:
+        answer = begin(learner, Link)[1]
+        values = [_point(decision_set, answer(payoffs[0])[0]) @ payoffs[0] for _ in range(100)]
+        start = min(values[0], _point(decision_set, decision_set.uniform()) @ payoffs[0])
+        expect(np.mean(values[50:]) >= start - 1e-9, "Against fixed payoffs it gets worse. They are gains, not losses.")
+
+    own_checks = {"feasible": lambda: _feasible(trial, decision_set), "learns": learns}
+    trial = Trial(learner, f"on {decision_set!s:.100}", list(payoffs), begin, own_checks)
+    return trial
+
+
+def _point(decision_set: DecisionSet, policy: Vector) -> Vector:
+    point: Vector = Link(decision_set.realize, decision_set.start(), size=decision_set.size)(policy)
+    return point
+
+
+def _feasible(trial: Trial, decision_set: DecisionSet) -> None:
+    for policy in trial.answers().reshape(-1, decision_set.size):
+        inside = decision_set.contains(_point(decision_set, policy))
+        expect(inside, f"The policy {policy.tolist()!s:.200} plays a point outside the decision set.")
