@@ -4,6 +4,7 @@ from echoplay.learners.assemblies import OFTRL as oftrl
 from echoplay.learners.assemblies import OOMD as oomd
 from echoplay.learners.entropies import CautiousEntropy, Entropy, HoodEntropy, SqrtEntropy
 from echoplay.learners.euclidean import Euclidean
+from echoplay.learners.filters import frequency_response, largest_stable_step, peak_gain
 from echoplay.learners.log_barrier import LiftedLogBarrier
 from echoplay.learners.matching import RegretMatching as regret_matching
 from echoplay.learners.predictors import (
@@ -49,14 +50,17 @@ __all__ = [
     "dcfr",
     "dlrc_omwu",
     "echo",
+    "frequency_response",
     "hedge",
     "hood",
     "komwu",
+    "largest_stable_step",
     "lrl_oftrl",
     "oftrl",
     "oomd",
     "optimistic_hedge",
     "pcfr_plus",
     "pdcfr_plus",
+    "peak_gain",
     "regret_matching",
 ]
