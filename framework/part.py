@@ -18,7 +18,11 @@ class _Checked(abc.ABCMeta):
         if inspect.isabstract(cls):
             missing = ", ".join(sorted(cls.__abstractmethods__))
             raise EchoplayError(f"{cls.__name__} is not complete. Write its methods: {missing}.")
-        return super().__call__(**specs.checked_arguments(cls, arguments, keywords))
+        values = specs.checked_arguments(cls, arguments, keywords)
+        made = super().__call__(**values)
+        if not all(hasattr(made, name) for name in values):  # or its spec would silently leave that parameter out
+            object.__setattr__(made, "_recipe", (cls, values))
+        return made
 
     @property
     def __signature__(cls) -> inspect.Signature:
