@@ -144,10 +144,10 @@ class Link(Packed):
 
 def _declaration(owner: Any, function: Callable[..., Any]) -> Callable[..., Any]:
     """The method as its interface declares it; an author's own annotations, or lack of them, do not matter."""
-    for base in reversed(type(owner).__mro__):
-        if owner is not None and function.__name__ in vars(base):
-            return vars(base)[function.__name__]
-    return function
+    bases = [vars(base) for base in reversed(type(owner).__mro__)]
+    # A lambda, or a decorator's wrapper, does not have the name that it is a method under.
+    names = {name for members in bases for name, member in members.items() if member is function} or {function.__name__}
+    return next((members[name] for members in bases for name in sorted(names) if name in members), function)
 
 
 @functools.cache
