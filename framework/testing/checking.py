@@ -39,7 +39,7 @@ def check(part: Any, *, on: DecisionSet | str | Sequence[DecisionSet | str] | No
 
     >>> from echoplay import learners
     >>> check(learners.EmaCascade())
-    ['runs', 'compiled', 'deterministic', 'causal', 'resumable', 'spec', 'transfer']
+    ['runs', 'compiled', 'deterministic', 'causal', 'resumable', 'spec', 'in_place', 'transfer']
     """
     passed: dict[str, None] = {}
     failures: dict[str, str] = {}

@@ -1,7 +1,11 @@
 """What predictors, regularizers and learners must do."""
 
+import dis
+from typing import Any
+
 import numpy as np
 
+from echoplay import snapshots
 from echoplay.interfaces import DecisionSet, Learner, LinearPredictor, Predictor, Regularizer
 from echoplay.native.link import Link, Vector
 from echoplay.testing.trials import Bind, Started, Trial, expect, expect_close
@@ -26,7 +30,9 @@ def predictor_trial(predictor: Predictor, size: int, players: int) -> Trial:
             scale = abs(bottom).sum() * abs(guesses).max() + abs(top).sum()
             expect(abs(residual).max() <= 1e-9 * scale, "predict() is not the filter that transfer() declares.")
 
-    own_checks = {"transfer": transfer} if isinstance(predictor, LinearPredictor) else {}
+    own_checks = {"in_place": lambda: _in_place(trial, predictor.predict)}
+    if isinstance(predictor, LinearPredictor):
+        own_checks["transfer"] = transfer
     trial = Trial(predictor, f"size {size}, {players} players", list(observed), begin, own_checks)
     return trial
 
@@ -118,3 +124,21 @@ def _feasible(trial: Trial, decision_set: DecisionSet) -> None:
     for policy in trial.answers().reshape(-1, decision_set.size):
         inside = decision_set.contains(_point(decision_set, policy))
         expect(inside, f"The policy {policy.tolist()!s:.200} plays a point outside the decision set.")
+
+
+def _in_place(trial: Trial, method: Any) -> None:
+    """`state += x` and `state = state + x` both store to the name, but only the first changes the state."""
+    name = method.__code__.co_varnames[1]
+    stores = (step for step in dis.get_instructions(method) if step.opname.startswith("STORE_FAST"))
+    if any(name in np.atleast_1d(step.argval)[: step.opname.count("STORE")] for step in stores):
+        state, answer = trial.begin(trial.part, Link)
+
+        def picture() -> Any:
+            arrays: list[np.ndarray] = []
+            return snapshots.capture(state, arrays), [array.tobytes() for array in arrays]
+
+        before = picture()
+        for given in trial.inputs:
+            answer(given)
+        message = f"{method.__name__}() assigns to {name}, which only renames it, so it remembers nothing."
+        expect(picture() != before, f"{message} Write {name}[:] = ... instead.")
