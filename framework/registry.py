@@ -115,7 +115,7 @@ def load_plugin(path: str | os.PathLike[str]) -> list[str]:
     name = f"echoplay_plugin_{hashlib.sha256(bytes(file) + source).hexdigest()[:16]}"
     if name not in sys.modules:
         module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None, origin=str(file)))
-        module.__file__ = str(file)
+        vars(module).update(__file__=str(file), __source__=source)  # the file may be edited while this is in use
         sys.modules[name] = module
         try:
             exec(compile(source, file, "exec"), vars(module))  # not imported: a cached .pyc can miss a quick edit

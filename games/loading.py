@@ -87,7 +87,7 @@ def load(game: Any, *, progress: Callable[[int], None] | None = None, **options:
     if isinstance(game, str) and not game.strip():
         raise EchoplayError("The game is an empty string. Give a name such as kuhn_poker, or a file's path.")
     spec = _SPEC.fullmatch(game) if isinstance(game, str) else None
-    if not spec and isinstance(game, str | os.PathLike):
+    if is_path(game):
         return _load_file(os.fsdecode(game), chosen)
 
     import echoplay
@@ -113,6 +113,11 @@ def load(game: Any, *, progress: Callable[[int], None] | None = None, **options:
             error.args = (f"{error} To load the file, write {os.path.join(os.curdir, files[0])}.",)
         raise
     return loaded.with_source(str(game).strip(), chosen)
+
+
+def is_path(game: Any) -> bool:
+    """Whether `load` takes this for a file's path, and not for a name or a game."""
+    return isinstance(game, os.PathLike) or (isinstance(game, str) and not _SPEC.fullmatch(game))
 
 
 def _changed_options(options: dict[str, Any]) -> dict[str, Any]:

@@ -7,6 +7,12 @@ from echoplay.errors import EchoplayError
 from echoplay.games.openspiel import GameTooLargeError
 
 
+class UnusedOptionError(EchoplayError):
+    """The load option named `option` would have no effect on this game."""
+
+    option = ""
+
+
 def option(name: str, value: object) -> str:
     """An option as the command line and as Python spell it."""
     return f"--{name.replace('_', '-')} {shlex.quote(str(value))} ({name}={value!r})"
@@ -28,4 +34,7 @@ def check_options(given: Iterable[str], accepted: Collection[str], source: str) 
     """Refuse an option that would have no effect on this source of a game."""
     for name in given:
         if name not in accepted:
-            raise EchoplayError(f"--{name.replace('_', '-')} ({name}=...) does not apply to {source}. Leave it out.")
+            flag = name.replace("_", "-")
+            error = UnusedOptionError(f"--{flag} ({name}=...) does not apply to {source}. Leave it out.")
+            error.option = name
+            raise error
