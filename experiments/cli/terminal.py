@@ -44,6 +44,9 @@ class Activity:
     def playing(self, phase: str, done: int, total: int) -> None:
         self._show(_PHASES[phase], done, total, f"{done:,} of {total:,} rounds")
 
+    def counting(self, doing: str, done: int, total: int) -> None:
+        self._show(doing, done, total, f"{done:,} of {total:,}")
+
     def _show(self, doing: str, done: int, total: int | None, detail: str) -> None:
         if self._bar is None:
             return
