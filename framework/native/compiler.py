@@ -99,7 +99,7 @@ def _build(function: Any, arguments: tuple[Any, ...], title: str, key: str, **op
     versions = (sys.version, numba.__version__, np.__version__, context.codegen().magic_tuple(), machinery_digest())
     name = hashlib.sha256(f"{versions} {numba.config.BOUNDSCHECK} {title} {key}".encode()).hexdigest()[:32]
     path = cache_folder("kernels") / name
-    with contextlib.suppress(OSError):
+    with contextlib.suppress(OSError, ImportError):  # stored code names its module, and an edited plugin has a new one
         stored = path.read_bytes()
         if hashlib.sha256(stored[32:]).digest() == stored[:32]:
             context.refresh()
