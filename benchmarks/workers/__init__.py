@@ -1,0 +1,1 @@
+"""The code that runs inside the measuring processes, ours and the peers'."""

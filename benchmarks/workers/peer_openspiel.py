@@ -1,0 +1,26 @@
+"""OpenSpiel's C++ CFR+, in the form that `theirs` times."""
+
+from collections.abc import Callable
+
+import pyspiel
+
+
+def turn_based(spec: str) -> pyspiel.Game:
+    game = pyspiel.load_game(spec)
+    simultaneous = game.get_type().dynamics == pyspiel.GameType.Dynamics.SIMULTANEOUS
+    return pyspiel.convert_to_turn_based(game) if simultaneous else game
+
+
+class Solver:
+    def __init__(self, game: str, algorithm: str, eta: float | None) -> None:
+        self._game, self._make = turn_based(game), {"cfr_plus": pyspiel.CFRPlusSolver}[algorithm]
+
+    def solve(self, pause: Callable[[], int]) -> None:
+        self._solver = self._make(self._game)
+        step = self._solver.evaluate_and_update_policy
+        while count := pause():
+            for _ in range(count):
+                step()
+
+    def nash_conv(self) -> float:
+        return pyspiel.nash_conv(self._game, self._solver.average_policy())
