@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 import attrs
+import numpy as np
 
 from echoplay import registry, run_files, specs, step_size
 from echoplay.errors import EchoplayError, EchoplayWarning
@@ -67,7 +68,7 @@ def play(
     driver = _Driver(rounds, target_gap, threads, save, save_every, progress)
     loaded: Game = game if isinstance(game, Game) else registry.hook("load_game")(game)
     learners = _each_learner(learner, loaded.players)
-    rules, notices = _rules(learners, alternate, averaging, normalize, path_length)
+    rules, notices = rules_for(learners, alternate, averaging, normalize, path_length)
     learners, more = step_size.proved(loaded, learners, rules, driver.rounds)
     for notice in notices + more:
         warnings.warn(notice, EchoplayWarning, stacklevel=2)
@@ -138,7 +139,9 @@ class _Driver:
             run_files.check_target(self.save)
 
     def choose(self, pilot: step_size.Pilot) -> float:
-        with deferred_interrupt() as pressed:
+        if not pilot.budget:
+            self.notices += (f"The run is too short for a pilot, so eta=auto is {pilot.eta:g}.",)
+        with deferred_interrupt() as pressed, np.errstate(all="ignore"):
             for _ in pilot.run():
                 if self.progress:
                     self.progress("pilot", pilot.played, pilot.budget)
@@ -189,7 +192,7 @@ def _each_learner(given: Any, players: int) -> tuple[Learner, ...]:
     return learners
 
 
-def _rules(
+def rules_for(
     learners: tuple[Learner, ...], alternate: Any, averaging: Any, normalize: Any, path_length: Any
 ) -> tuple[Rules, list[str]]:
     notices = []

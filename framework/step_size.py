@@ -1,13 +1,15 @@
 """Turn eta=theory and eta=auto into numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
+
+import numpy as np
 
 from echoplay.errors import EchoplayError
 from echoplay.interfaces import Game, Learner
 from echoplay.match import Match, Rules
 
-_GRID = tuple(4.0**power for power in range(-1, 9))
-_STAGES = ((1 / 40, 4), (1 / 10, 2), (1 / 4, 1))  # each pilot's length as a share of the run, and how many go on
+_POWERS = range(-1, 8)
+_STAGES = ((40, 3), (8, 2), (4, 0))  # a stage plays up to rounds/fraction, and hands this many candidates on
 
 
 def with_step(learners: tuple[Learner, ...], word: str, eta: float) -> tuple[Learner, ...]:
@@ -36,33 +38,48 @@ def proved(
 
 
 class Pilot:
-    """Successive halving over powers of 4, in fewer rounds than the run itself has."""
+    """Successive halving over powers of 4, in fewer rounds than the run itself has.
+
+    A candidate's score is its largest regret, times that regret's growth over the last half of its rounds. A step that
+    is too large often looks best at first, so the search follows the smallest step that scores nearly as well as any.
+    """
 
     def __init__(self, game: Game, learners: tuple[Learner, ...], rules: Rules, rounds: int, threads: int) -> None:
-        self._setting = game, learners, rules, threads
-        self._lengths = [(int(rounds * share), keep) for share, keep in _STAGES if rounds * _STAGES[0][0] >= 1]
-        self.best: Match | None = None  # the leading candidate so far
-        self.eta = 1.0
+        self._start = lambda eta: Match(game, with_step(learners, "auto", eta), rules, threads)
+        spread = 1.0 if rules.normalize else float((game.highest - game.lowest).max()) or 1.0
+        self.eta = 4.0 ** -round(math.log(spread, 4))  # 1 on the learners' scale, if there is no time for a pilot
+        self.budget = rounds if rounds >= _STAGES[0][0] else 0
         self.played = 0
-        counts, starts = (len(_GRID), *(keep for _, keep in _STAGES)), (0, *(n for n, _ in self._lengths))
-        self.budget = sum(c * (n - s) for c, s, (n, _) in zip(counts, starts, self._lengths, strict=False))
+        self.best: Match | None = None  # the leading candidate so far
 
     def run(self) -> Iterator[None]:
         """Pauses as often as a match does; at the end `eta` is the choice."""
-        game, learners, rules, threads = self._setting
-        matches: dict[float, Match | None] = dict.fromkeys(_GRID)
-        for length, keep in self._lengths:
-            scores = {}
-            for eta in list(matches):
-                match = matches[eta] = matches[eta] or Match(game, with_step(learners, "auto", eta), rules, threads)
-                regrets = []
-                for stop in (max(length // 2, match.rounds, 1), length):
-                    before = self.played - match.rounds
-                    for _ in match.advance(stop, record=False):
-                        self.played, self.best = before + match.rounds, self.best or match
-                        yield
-                    regrets.append(float(match.regret().max()))
-                scores[eta] = regrets[1]
-            matches = {eta: matches[eta] for eta in sorted(scores, key=scores.__getitem__)[:keep]}
-            self.eta = next(iter(matches))
-            self.best = matches[self.eta]
+        candidates = [self.eta * 4.0**power for power in _POWERS]
+        matches: dict[float, Match] = {}
+        for fraction, keep in _STAGES if self.budget else ():
+            scores, errors = {}, []
+            for eta in candidates:
+                try:
+                    matches[eta] = matches.get(eta) or self._start(eta)
+                    scores[eta] = yield from self._score(matches[eta], self.budget // fraction)
+                except EchoplayError as error:  # a part may overflow at a step that would not have been chosen
+                    errors.append(error)
+                    self.best = None if self.best is matches.pop(eta, None) else self.best
+            if not scores:
+                raise errors[0]
+            ranked = sorted(scores, key=lambda eta: (float(f"{scores[eta]:.2g}"), eta))
+            self.eta, self.best = ranked[0], matches[ranked[0]]
+            lead = min(eta for eta in ranked if scores[eta] <= 2 * scores[self.eta])
+            candidates = [lead, lead / 4, lead * 4][:keep]
+            matches = {eta: matches[eta] for eta in candidates if eta in matches}
+
+    def _score(self, match: Match, length: int) -> Generator[None, None, float]:
+        regrets, before = [], self.played - match.rounds
+        for stop in (length // 2, length):
+            for _ in match.advance(stop, record=False):
+                self.played, self.best = before + match.rounds, self.best or match
+                yield
+            regrets.append(
+                max(float(match.regret().max()), 1e-12 * float(np.max(match.game.highest - match.game.lowest)))
+            )
+        return regrets[1] * min(max(regrets[1] / regrets[0], 1.0), 2.0) if regrets[0] else 0.0

@@ -46,7 +46,7 @@ def load_plugins(files: list[Path] | None) -> None:
 
 
 def with_load_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command a flag for each of the `LoadOptions`. It gets those that were set in its last parameter, a dict."""
+    """Give a command a flag for each of the `LoadOptions`. Its last parameter gets those that were set."""
     *own, gathered = inspect.signature(command).parameters.values()
     fields = attrs.fields(LoadOptions)
 

@@ -1,6 +1,7 @@
 """`echoplay run` and `echoplay resume`."""
 
 import os
+import warnings
 from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
@@ -9,7 +10,7 @@ import typer
 from typer import Option
 
 import echoplay
-from echoplay.errors import EchoplayError
+from echoplay.errors import EchoplayError, EchoplayWarning
 from echoplay.experiments.cli import terminal
 from echoplay.experiments.cli.options import GameArgument, Json, Plugins, load_plugins, whole_number, with_load_options
 from echoplay.experiments.cli.summary import summary_rows
@@ -158,7 +159,8 @@ def _checked(outputs: _Outputs, game: str = "") -> _Outputs:
 
 def _until_interrupted(action: Callable[[], "Run"]) -> tuple["Run", bool]:
     try:
-        return action(), False
+        with warnings.catch_warnings(action="ignore", category=EchoplayWarning):  # the report has the run's notices
+            return action(), False
     except echoplay.Interrupted as interrupt:
         return interrupt.run, True
 
@@ -166,6 +168,8 @@ def _until_interrupted(action: Callable[[], "Run"]) -> tuple["Run", bool]:
 def _report(run: "Run", outputs: _Outputs, *, json: bool, stopped: bool, tuned: bool, target_gap: float | None) -> None:
     if json:
         terminal.print_json(run.summary() | {"interrupted": stopped})
+        for notice in run.notices:
+            terminal.notice(notice)
     else:
         terminal.print_rows(summary_rows(run, stopped=stopped, tuned=tuned, target_gap=target_gap))
     for path, profile in ((outputs.export, run.average), (outputs.export_last, run.last)):

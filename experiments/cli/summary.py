@@ -18,7 +18,7 @@ def summary_rows(run: "Run", *, stopped: bool, tuned: bool, target_gap: float | 
         rounds += f", target gap {target_gap:g} {'reached' if run.nash_conv <= target_gap else 'not reached'}"
     rows = [
         ["Game", f"{game.name}: {game.describe()}"],
-        ["Learner", learner + (", with eta chosen by a pilot; this spec repeats the run" if tuned else "")],
+        ["Learner", learner + (", from eta=auto; this spec repeats the run" if tuned else "")],
         ["Rounds", rounds],
         [],
     ]
@@ -41,4 +41,4 @@ def summary_rows(run: "Run", *, stopped: bool, tuned: bool, target_gap: float | 
         rows.append(
             ["NashConv need not go to 0 here: no-regret play ensures that only in two-player constant-sum games."]
         )
-    return rows
+    return rows + [[f"Note: {notice}"] for notice in run.notices]
