@@ -39,7 +39,8 @@ def plot_filters(
             lap, place = divmod(k, len(figures.COLOURS))
             colour, dashes = figures.COLOURS[place], figures.DASHES[lap]
             gains.loglog(frequencies[shown], np.maximum(abs(response[shown]), _FLOOR / 10), c=colour, ls=dashes)
-            bars.bar_label(bars.barh(k, steps[k], color=colour, height=0.6), [f"{steps[k]:.3g}"], padding=3)
+            bar = bars.barh(k, steps[k], color=colour, height=0.6, edgecolor="black" if lap else "none", ls=dashes)
+            bars.bar_label(bar, [f"{steps[k]:.3g}"], padding=3)
         gains.axhline(1, color="#666666", linewidth=0.8, zorder=1.8)
         gains.set(title="Gain of the prediction error", xlabel="frequency ω (radians a round)", ylabel="|E(ω)|")
         gains.set(xlim=(lowest, np.pi), ylim=(max(min(gains.get_ylim()[0], 0.1), _FLOOR), max(gains.get_ylim()[1], 3)))

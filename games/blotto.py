@@ -93,8 +93,8 @@ def colonel_blotto(
     >>> colonel_blotto([6, 5], worths=[1, 2, 4]).highest
     array([5., 5.])
     """
-    given = {"soldiers": soldiers, "fields": fields, "worths": worths}
-    given = {k: v for k, v in specs.checked_arguments(colonel_blotto, (), given).items() if v is not None}
+    checked = specs.checked_arguments(colonel_blotto, (soldiers, fields, worths), {})
+    given = {name: value for name, value in checked.items() if value is not None}
     armies = given["soldiers"] if isinstance(given["soldiers"], tuple) else (given["soldiers"],) * 2
     count = given.get("fields", len(given["worths"]) if "worths" in given else 10)
     if len(armies) != 2 or min(armies) < 0 or not 1 <= count <= _MAX_FIELDS:

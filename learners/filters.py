@@ -3,6 +3,8 @@
 They all describe E(ω) = 1 − H(exp(−iω)), the factor from a payoff that turns by ω radians a round to the error g − ĝ.
 """
 
+import numbers
+
 import numpy as np
 from numpy.typing import ArrayLike
 
@@ -18,7 +20,7 @@ def frequency_response(predictor: Predictor | str, frequencies: ArrayLike, playe
     array([0., 1., 2.])
     """
     given = np.array(frequencies, dtype=object)
-    if not all(isinstance(one, int | float | np.integer | np.floating) and abs(one) < 1e300 for one in given.flat):
+    if not all(isinstance(one, numbers.Real) and -1e300 < float(one) < 1e300 for one in given.flat):
         raise EchoplayError(f"frequencies must be finite numbers, in radians a round; not {frequencies!r:.60}.")
     return error_filter(predictor, players).at(given.astype(float).ravel()).reshape(given.shape)
 

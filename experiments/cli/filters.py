@@ -1,13 +1,12 @@
 """`echoplay filters`."""
 
-import json
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from echoplay.experiments.cli import terminal
 from echoplay.experiments.cli.options import Json, Plugins, load_plugins
-from echoplay.labels import printable
 
 
 def filters(
@@ -16,7 +15,7 @@ def filters(
     ],
     players: Annotated[int, typer.Option(metavar="N", help="The number of players: a cascade's default order.")] = 2,
     plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw them to a .png, .pdf or .svg file.")] = None,
-    as_json: Json = False,
+    json: Json = False,
     plugin: Plugins = None,
 ) -> None:
     """Compare linear predictors by their peak gain and stable step.
@@ -25,19 +24,17 @@ def filters(
     """
     from echoplay import learners, specs
 
-    load_plugins(plugin)
-    parts = [specs.parse(text, "predictor") for text in predictors]
-    rows = [(str(own), learners.peak_gain(own, players), learners.largest_stable_step(own, players)) for own in parts]
-    if plot is not None:
-        from echoplay.experiments.filter_plot import plot_filters
+    with terminal.working():
+        load_plugins(plugin)
+        parts = [specs.parse(text, "predictor") for text in predictors]
+        rows = [(str(p), learners.peak_gain(p, players), learners.largest_stable_step(p, players)) for p in parts]
+        if plot is not None:
+            from echoplay.experiments.filter_plot import plot_filters
 
-        plot_filters(parts, plot, players)
-    if as_json:
+            plot_filters(parts, plot, players)
+    if json:
         keys = ("predictor", "peak_gain", "largest_stable_step")
-        print(json.dumps({"players": players, "filters": [dict(zip(keys, row, strict=True)) for row in rows]}))
-        return
-    lines = [("predictor", "peak gain", "largest stable step")]
-    lines += [(printable(name), f"{gain:.4g}", f"{step:.4g}") for name, gain, step in rows]
-    width = max(len(name) for name, _, _ in lines)
-    for name, gain_text, step_text in lines:
-        print(f"{name:<{width}}  {gain_text:>10}  {step_text:>19}")
+        terminal.print_json({"players": players, "filters": [dict(zip(keys, row, strict=True)) for row in rows]})
+    else:
+        cells = [(name, f"{gain:.4g}", f"{step:.4g}") for name, gain, step in rows]
+        terminal.print_rows([("predictor", "peak gain", "largest stable step"), *cells])

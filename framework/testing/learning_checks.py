@@ -33,7 +33,7 @@ def predictor_trial(predictor: Predictor, size: int, players: int) -> Trial:
     own_checks = {"in_place": lambda: _in_place(trial, predictor.predict)}
     if isinstance(predictor, LinearPredictor):
         own_checks["transfer"] = transfer
-    trial = Trial(predictor, f"size {size}, {players} players", list(observed), begin, own_checks)
+    trial: Trial = Trial(predictor, f"size {size}, {players} players", list(observed), begin, own_checks)
     return trial
 
 
@@ -82,7 +82,7 @@ def regularizer_trial(regularizer: Regularizer, decision_set: DecisionSet) -> Tr
     for optional in (conjugate, mirror):
         if getattr(type(regularizer), optional.__name__) is not getattr(Regularizer, optional.__name__):
             own_checks[optional.__name__] = optional
-    trial = Trial(regularizer, f"on {decision_set!s:.100}", scores, begin, own_checks)
+    trial: Trial = Trial(regularizer, f"on {decision_set!s:.100}", scores, begin, own_checks)
     return trial
 
 
@@ -111,7 +111,7 @@ def learner_trial(learner: Learner, decision_set: DecisionSet) -> Trial:
         expect(np.mean(values[50:]) >= start - 1e-9, "Against fixed payoffs it gets worse. They are gains, not losses.")
 
     own_checks = {"feasible": lambda: _feasible(trial, decision_set), "learns": learns}
-    trial = Trial(learner, f"on {decision_set!s:.100}", list(payoffs), begin, own_checks)
+    trial: Trial = Trial(learner, f"on {decision_set!s:.100}", list(payoffs), begin, own_checks)
     return trial
 
 
