@@ -1,0 +1,49 @@
+"""What a worker does for one cell."""
+
+import functools
+import math
+import time
+from typing import Any
+
+from echoplay import step_size
+from echoplay.experiments.ablation.parcels import unpack
+from echoplay.match import Match, Rules
+from echoplay.playing import play
+from echoplay.run_files import versions
+
+_CURVES = ("rounds", "regret", "cce_gap", "nash_conv", "last_nash_conv", "mass", "prediction_error")
+_game = functools.lru_cache(maxsize=1)(unpack)  # cells come game by game
+_versions = functools.cache(versions)
+
+
+def check_cell(game_parcel: bytes, learner_parcel: bytes, rounds: int, rules: Rules) -> None:
+    """Seat the learners, which raises if they do not fit the game, and compiles their kernels into the cache."""
+    game = _game(game_parcel)
+    learners, _ = step_size.proved(game, (unpack(learner_parcel),) * game.players, rules, rounds)
+    Match(game, step_size.with_step(learners, "auto", 1.0), rules)
+
+
+def play_cell(game_parcel: bytes, learner_parcel: bytes, rounds: int, rules: Rules) -> dict[str, Any]:
+    """The cell's record, as the study folder keeps it."""
+    began: list[float] = []
+
+    def note_start(phase: str, done: int, total: int) -> None:
+        if not began:  # after the first round, so that loading the kernels does not count
+            began.append(time.process_time())
+
+    options: dict[str, Any] = {"alternate": rules.alternate, "averaging": rules.gamma, "normalize": rules.normalize}
+    run = play(_game(game_parcel), unpack(learner_parcel), rounds, progress=note_start, **options)
+    return {
+        "game": run.game.name,
+        "spec": run.learner,
+        "eta": run.eta,
+        **options,
+        "seconds": time.process_time() - began[0],
+        "notices": run.notices,
+        "versions": _versions(),
+        "history": {name: _with_nulls(run.history[name].tolist()) for name in _CURVES},
+    }
+
+
+def _with_nulls(values: list[Any]) -> list[Any]:
+    return [_with_nulls(v) if isinstance(v, list) else v if math.isfinite(v) else None for v in values]

@@ -1,0 +1,113 @@
+"""A study's folder: `study.json`, and a file for each cell that has been played. docs/ablation.md has the format."""
+
+import contextlib
+import errno
+import hashlib
+import json
+import os
+import re
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+from echoplay.errors import EchoplayError
+from echoplay.storage import atomic_write
+
+FORMAT, VERSION = "echoplay study", 1
+_MANIFEST, _LOCK = "study.json", ".echoplay-lock"
+_PARTIAL = re.compile(r"\..+\.[0-9a-f]{12}\.partial")  # what a kill in the middle of `atomic_write` leaves
+
+
+class Folder:
+    def __init__(self, path: str | os.PathLike[str]) -> None:
+        self.path = Path(path).expanduser()
+
+    def manifest(self) -> dict[str, Any] | None:
+        """None if the folder is absent or empty. One that holds anything but a study is refused."""
+        try:
+            names = os.listdir(self.path)
+        except FileNotFoundError:
+            return None
+        except OSError as error:
+            raise EchoplayError(f"Cannot use {self.path} as a study's folder: {error.strerror}.") from error
+        if all(name in (_LOCK, ".DS_Store") or (_PARTIAL.fullmatch(name) and _MANIFEST in name) for name in names):
+            return None
+        try:
+            manifest: dict[str, Any] = json.loads((self.path / _MANIFEST).read_bytes())
+            if manifest["format"] != FORMAT or manifest["version"] < 1:
+                raise ValueError
+        except (OSError, ValueError, LookupError, TypeError):
+            state = "is damaged or is not echoplay's" if _MANIFEST in names else "is missing"
+            raise EchoplayError(
+                f"{self.path} is not empty, and is not a study: its {_MANIFEST} {state}. It was left as it is. "
+                "Name a new folder."
+            ) from None
+        if manifest["version"] > VERSION:
+            raise EchoplayError(
+                f"{self.path} has format version {manifest['version']}, and this echoplay reads up to {VERSION}. "
+                "Upgrade echoplay. The folder was left as it is."
+            )
+        return manifest
+
+    @contextlib.contextmanager
+    def locked(self) -> Iterator[None]:
+        """Keep other commands out. The system lifts the lock when its process ends, however that happens."""
+        self.manifest()
+        try:
+            self.path.mkdir(parents=True, exist_ok=True)
+            file = (self.path / _LOCK).open("ab")
+        except OSError as error:
+            raise EchoplayError(f"Cannot write to {self.path}: {error.strerror}.") from error
+        with file:
+            try:
+                _lock(file.fileno())
+            except OSError as error:  # where the file system has no locks, whole-file writes still keep the cells sound
+                if error.errno in (errno.EAGAIN, errno.EACCES):
+                    raise EchoplayError(
+                        f"Another command is running a study in {self.path}. Wait for it, or name another folder."
+                    ) from None
+            for place in (self.path, self.path / "cells", self.path / "figures"):
+                self.remove(str(p.relative_to(self.path)) for p in place.glob(".*") if _PARTIAL.fullmatch(p.name))
+            yield
+
+    def write_manifest(self, manifest: dict[str, Any]) -> None:
+        self.write(_MANIFEST, json.dumps({"format": FORMAT, "version": VERSION, **manifest}, indent=1).encode())
+
+    def read_cell(self, key: str) -> dict[str, Any] | None:
+        """None if the cell is absent or damaged."""
+        with contextlib.suppress(OSError, ValueError, LookupError, TypeError):
+            stored = json.loads((self.path / "cells" / f"{key}.json").read_bytes())
+            if stored["checksum"] == _checksum(key, stored["record"]):
+                return dict(stored["record"])
+        return None
+
+    def write_cell(self, key: str, record: dict[str, Any]) -> None:
+        stored = {"checksum": _checksum(key, record), "record": record}
+        self.write(f"cells/{key}.json", json.dumps(stored, separators=(",", ":"), allow_nan=False).encode())
+
+    def write(self, name: str, content: bytes) -> None:
+        with atomic_write(self.path / name) as file:
+            file.write(content)
+
+    def remove(self, names: Iterable[str]) -> None:
+        """Delete files of this folder. Names may come from a manifest, so none may lead out of it."""
+        for name in names:
+            with contextlib.suppress(OSError, ValueError):
+                if (self.path / name).parent.resolve().is_relative_to(self.path.resolve()):
+                    (self.path / name).unlink()
+
+
+def _checksum(key: str, record: Any) -> str:
+    return hashlib.sha256((key + json.dumps(record, separators=(",", ":"), sort_keys=True)).encode()).hexdigest()
+
+
+def _lock(descriptor: int) -> None:
+    if sys.platform == "win32":
+        import msvcrt
+
+        msvcrt.locking(descriptor, msvcrt.LK_NBLCK, 1)
+    else:
+        import fcntl
+
+        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)

@@ -1,0 +1,45 @@
+"""A learner or game as bytes from which a worker rebuilds it, with any code that the worker lacks."""
+
+import io
+import pickle
+from typing import Any
+
+import cloudpickle
+
+from echoplay.experiments.ablation.identity import Identity, cannot_travel
+from echoplay.experiments.ablation.sources import offer
+from echoplay.native.compiler import compiled, is_compiled
+from echoplay.part import Part
+
+
+def pack(value: Any, identity: Identity) -> bytes:
+    stream = io.BytesIO()
+    pickle.dump(identity.sources, stream)
+    try:
+        _Pickler(stream, protocol=5).dump((value, identity.compiled))  # protocol 5 keeps arrays read-only
+    except Exception as error:  # a class decides for itself how its pickling fails
+        raise cannot_travel(value, error) from error
+    return stream.getvalue()
+
+
+def unpack(parcel: bytes) -> Any:
+    stream = io.BytesIO(parcel)
+    offer(pickle.load(stream))
+    value, kernels = pickle.load(stream)
+    for kernel in kernels:
+        if not is_compiled(kernel):
+            compiled(kernel)
+    return value
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, Part):  # attrs would keep only its fields, and drop whatever else it has worked out
+            return object.__new__, (type(value),), object.__getstate__(value), None, None, _restore
+        return super().reducer_override(value)
+
+
+def _restore(part: Part, state: Any) -> None:
+    for attributes in state if isinstance(state, tuple) else (state,):
+        for name, value in (attributes or {}).items():
+            object.__setattr__(part, name, value)

@@ -1,0 +1,106 @@
+"""What a study came to, read from its folder."""
+
+import math
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from echoplay.errors import EchoplayError
+from echoplay.experiments.ablation.folder import Folder
+from echoplay.experiments.ablation.standings import Row, Standing, growth, standing
+
+FIGURES = ("regret", "cce_gap", "nash_conv", "last_nash_conv", "mass", "prediction_error")
+COLUMNS = (
+    *("game", "seed", "learner", "predictor", "regularizer", "eta", "eta_rule", "rounds", "status", *FIGURES),
+    *("growth", "levelled", "seconds", "best", "at_edge", "alternate", "averaging", "spec", "reason", "key"),
+)
+
+
+class Results:
+    """`rows` has a dict for each cell, with the columns of results.csv; `pandas.DataFrame(results.rows)` works.
+
+    `played` and `reused` count the cells that the call to `ablate` played, and those that it found in the folder.
+    """
+
+    def __init__(self, folder: Folder, manifest: dict[str, Any], *, played: int = 0, reused: int = 0) -> None:
+        self.folder: Path = folder.path
+        self.played, self.reused = played, reused
+        self.manifest = manifest
+        self._curves: dict[str, dict[str, np.ndarray]] = {}
+        self.versions: dict[str, set[str]] = {}
+        self._games = {game["name"]: game for game in manifest["games"]}
+        self._learners = {learner["name"]: learner for learner in manifest["learners"]}
+        self.columns = (*COLUMNS, *(f"regret_{p}" for p in range(max(g["players"] for g in self._games.values()))))
+        self.rows = [self._row(cell, folder.read_cell(cell["key"])) for cell in manifest["cells"]]
+        groups: dict[tuple[str, str], list[Row]] = {}
+        for row in self.rows:
+            groups.setdefault((row["game"], row["learner"]), []).append(row)
+        self.standings: dict[str, list[Standing]] = {name: [] for name in self._games}
+        for (game, _), rows in groups.items():
+            own = standing(rows, manifest["metric"], manifest["over_seeds"])
+            self.standings[game].append(own)
+            for row in own.best.rows if own.best else ():
+                row["best"], row["at_edge"] = True, own.at_edge
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Results":
+        """The study last run in a folder, finished or not. It needs neither the games nor the plugins."""
+        folder = Folder(path)
+        manifest = folder.manifest()
+        if manifest is None:
+            raise EchoplayError(f"There is no study in {path}.")
+        try:
+            return cls(folder, manifest)
+        except (LookupError, TypeError, ValueError) as error:
+            raise EchoplayError(f"The study.json of {path} is damaged ({error!r}). Run the study again.") from error
+
+    @property
+    def best(self) -> list[Row]:
+        """The rows of each learner at its own best step size on each game."""
+        return [row for row in self.rows if row["best"]]
+
+    def curves(self, row: Row) -> dict[str, np.ndarray]:
+        """A finished cell's `rounds` and figures at log-spaced rounds, as curves.csv has them. NaN is "none"."""
+        if row["status"] != "ok":
+            raise EchoplayError(f"This cell has no curves: its status is {row['status']}. {row['reason']}")
+        return {name: values.copy() for name, values in self._curves[row["key"]].items()}
+
+    def count(self, status: str) -> int:
+        """The number of cells that are ok, failed, unfit or missing."""
+        return sum(row["status"] == status for row in self.rows)
+
+    def __str__(self) -> str:
+        from echoplay.experiments.report.terminal import summary_text
+
+        return summary_text(self)
+
+    def __repr__(self) -> str:
+        return f"<Results of {len(self.rows):,} cells in {self.folder}, {self.count('ok'):,} finished>"
+
+    def _row(self, cell: dict[str, Any], record: dict[str, Any] | None) -> Row:
+        game, learner = self._games[cell["game"]], self._learners[cell["learner"]]
+        row: Row = dict.fromkeys(self.columns)
+        row |= {name: cell[name] for name in ("game", "seed", "learner", "spec", "key")}
+        row |= {"predictor": learner["predictor"], "regularizer": learner["regularizer"], "rounds": game["rounds"]}
+        row |= {"eta_rule": cell["eta"]} if isinstance(cell["eta"], str) else {"eta_rule": "", "eta": cell["eta"]}
+        row |= {"best": False, "at_edge": False}
+        if cell["unfit"]:
+            return row | {"status": "unfit", "reason": cell["unfit"]}
+        if record is None or "error" in record:
+            return row | {"status": "failed" if record else "missing", "reason": record["error"] if record else ""}
+        for package, version in record["versions"].items():
+            self.versions.setdefault(package, set()).add(version)
+        history = {name: np.array(values, dtype=float) for name, values in record["history"].items()}
+        row |= {f"regret_{player}": regret for player, regret in enumerate(history["regret"][-1].tolist())}
+        curves = self._curves[cell["key"]] = {"rounds": history["rounds"].astype(np.int64)}
+        for name in FIGURES:  # of the players' figures, the worst: the least mass, and otherwise the greatest
+            worst = np.fmin if name == "mass" else np.fmax
+            curves[name] = history[name] if history[name].ndim == 1 else worst.reduce(history[name], axis=1)
+            row[name] = None if math.isnan(curves[name][-1]) else float(curves[name][-1])
+        row["growth"], row["levelled"] = growth(curves["rounds"], curves["regret"], game["spread"])
+        if row["eta_rule"]:
+            row["eta"], row["spec"] = record["eta"], record["spec"]
+        row |= {name: record[name] for name in ("seconds", "alternate", "averaging")}
+        return row | {"status": "ok", "reason": " ".join(record["notices"])}

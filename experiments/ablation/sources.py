@@ -1,0 +1,153 @@
+"""The source of modules that are not echoplay's own: found here, and imported from memory by a worker.
+
+A worker runs the very text that went into a cell's key, and needs no copy of it on its disk.
+"""
+
+import ast
+import contextlib
+import hashlib
+import importlib.abc
+import importlib.machinery
+import importlib.util
+import site
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from types import ModuleType
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import echoplay
+from echoplay.errors import EchoplayError
+
+
+class Source(NamedTuple):
+    file: str
+    text: bytes
+    search_path: list[str] | None  # of a package
+    numbers: dict[str, Any]  # its numeric globals as they are now: they may come from a data file, or have been set
+
+
+def core_digest() -> str:
+    """A digest of the part of echoplay that decides a cell's numbers. A clone can be edited under one version."""
+    root = Path(echoplay.__path__[0])
+    folders = [echoplay.games.__path__[0], echoplay.learners.__path__[0], root / "interfaces", root / "native"]
+    files = [*sorted(root.glob("*.py")), *(file for one in folders for file in sorted(Path(one).rglob("*.py")))]
+    texts = (file.read_bytes().replace(b"\r\n", b"\n") for file in files if not file.name.startswith("."))
+    return hashlib.sha256(b"\0".join(texts)).hexdigest()
+
+
+def gather(modules: Iterable[str], plugins: Iterable[str]) -> dict[str, Source]:
+    """These modules and all that they import, apart from installed libraries. `plugins` are packages that count."""
+    found: dict[str, Source] = {}
+    waiting, seen, wanted = list(modules), set(), {name.partition(".")[0] for name in plugins}
+    while waiting:
+        name = waiting.pop()
+        top = name.partition(".")[0]
+        if name in seen or top in ("", "echoplay", "__main__") or top in sys.stdlib_module_names:
+            continue
+        seen.add(name)
+        if (top in wanted or not _is_library(top)) and (source := _source(name)):
+            found[name] = source
+            waiting += [name.rpartition(".")[0], *_imports(name, source)]
+    return found
+
+
+def offer(sources: dict[str, Source]) -> None:
+    """Have imports of these modules run these sources."""
+    if _FINDER not in sys.meta_path:
+        sys.meta_path.insert(0, _FINDER)
+    _FINDER.sources |= {name: source for name, source in sources.items() if _is_python(source)}
+
+
+class _Finder(importlib.abc.Loader):
+    def __init__(self) -> None:
+        self.sources: dict[str, Source] = {}
+
+    def find_spec(self, name: str, path: Any = None, target: Any = None) -> Any:
+        if name not in self.sources:
+            return None
+        spec = importlib.machinery.ModuleSpec(name, self, origin=self.sources[name].file)
+        spec.submodule_search_locations, spec.has_location = self.sources[name].search_path, True
+        return spec
+
+    def exec_module(self, module: ModuleType) -> None:
+        source = self.sources[module.__name__]
+        exec(compile(source.text, source.file, "exec"), vars(module))
+        vars(module).update(source.numbers)
+
+
+_FINDER = _Finder()
+
+
+def _is_python(source: Source) -> bool:
+    return not source.file.endswith((*importlib.machinery.EXTENSION_SUFFIXES, ".pyc"))
+
+
+def _place(name: str) -> tuple[str, list[str] | None] | None:
+    """A module's file, which a namespace package lacks, and a package's folders."""
+    if module := sys.modules.get(name):
+        file, folders = vars(module).get("__file__"), vars(module).get("__path__")
+    else:
+        try:
+            spec = importlib.util.find_spec(name)
+        except (ImportError, ValueError, AttributeError):
+            spec = None
+        if spec is None:
+            return None
+        file, folders = spec.origin, spec.submodule_search_locations
+    return file or "", None if folders is None else list(folders)
+
+
+def _is_library(top: str) -> bool:
+    file, folders = _place(top) or ("", None)
+    where = Path(file or next(iter(folders or ()), ""))
+    installed = any(where.is_relative_to(home) for home in site.getsitepackages() if Path(home) != Path(sys.prefix))
+    return (
+        installed or bool({"site-packages", "dist-packages"} & set(where.parts)) or top in ("numpy", "numba", "scipy")
+    )
+
+
+def _source(name: str) -> Source | None:
+    if not (place := _place(name)):
+        return None
+    file, folders = place
+    space = vars(sys.modules[name]) if sys.modules.get(name) else {}
+    text = space.get("__source__")
+    with contextlib.suppress(OSError):
+        on_disk = Path(file).read_bytes() if file else b""
+        if text not in (None, on_disk):
+            raise EchoplayError(
+                f"The plugin {file} has changed since this part was made from it. Call load_plugin again and make the "
+                "part anew, or name the file in the study's plugins and the part by its spec."
+            )
+        text = on_disk
+    if text is None:
+        raise EchoplayError(f"Cannot read {file}, so a study cannot tell whether the module {name} has changed.")
+    numbers = {key: value for key, value in space.items() if not key.startswith("__") and _is_numeric(value)}
+    return Source(file, text, folders if file else folders or [], numbers)
+
+
+def _is_numeric(value: Any) -> bool:
+    if type(value) in (tuple, list):
+        return bool(value) and all(map(_is_numeric, value))
+    if isinstance(value, np.ndarray | np.generic):
+        return value.dtype.kind in "biufc"
+    return type(value) in (bool, int, float)
+
+
+def _imports(name: str, source: Source) -> Iterator[str]:
+    """Every name that the source imports, in its functions too. Some are attributes, and not modules."""
+    try:
+        tree = ast.parse(source.text if _is_python(source) else "")
+    except (SyntaxError, ValueError) as error:
+        raise EchoplayError(f"{source.file} is broken: {error}") from error
+    package = name if source.search_path is not None else name.rpartition(".")[0]
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            with contextlib.suppress(ImportError):
+                base = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+                yield from (base, *(f"{base}.{alias.name}" for alias in node.names))

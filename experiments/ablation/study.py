@@ -1,0 +1,170 @@
+"""What a study asks for, checked for form. Whether its names exist is for the plan to find out."""
+
+import contextlib
+import math
+import numbers
+import os
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import attrs
+
+from echoplay.errors import EchoplayError, did_you_mean
+from echoplay.experiments.ablation.ranges import expand
+from echoplay.games.loading import LoadOptions
+
+# The best step is near 16 on Kuhn and 512 on Leduc, and below 1 on some small matrices.
+DEFAULT_ETAS = tuple(2.0**power for power in range(-2, 15))
+METRICS = ("regret", "nash_conv", "last_nash_conv")
+OVER_SEEDS = ("mean", "median", "worst")
+LOAD_OPTIONS = tuple(attrs.fields_dict(LoadOptions))
+_MOST_SEEDS = 100_000
+
+
+def _several(value: Any) -> tuple[Any, ...]:
+    alone = isinstance(value, str | Mapping) or not isinstance(value, Iterable)
+    return () if value is None else (value,) if alone else tuple(value)
+
+
+def _is_whole(value: Any, least: int) -> bool:
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and least <= value <= 2**53 and not value % 1  # type: ignore[operator]
+
+
+def _rounds(value: Any) -> int:
+    if not _is_whole(value, 1):
+        raise EchoplayError(f"rounds must be a whole number of at least 1, not {value!r:.60}.")
+    return int(value)
+
+
+def _seeds(value: Any) -> tuple[int, ...]:
+    if _is_whole(value, 1) and value <= _MOST_SEEDS:
+        return tuple(range(int(value)))
+    seeds = () if isinstance(value, numbers.Real) else _several(value)
+    if not seeds or not all(_is_whole(seed, 0) for seed in seeds):
+        raise EchoplayError(
+            f"seeds must be a count from 1 to {_MOST_SEEDS:,}, or a list of whole numbers from 0; not {value!r:.60}."
+        )
+    return tuple(dict.fromkeys(map(int, seeds)))
+
+
+def _etas(value: Any) -> tuple[float | str, ...]:
+    given = [one for item in _several(value) for one in (expand(item) if isinstance(item, str) else [item])]
+    if not given:
+        raise EchoplayError("etas is empty. Give a step size, or leave it out for the default grid.")
+    words = [one for one in given if one in ("auto", "theory")]
+    return (*sorted({_step(one) for one in given if one not in words}), *dict.fromkeys(words))
+
+
+def _step(given: Any) -> float:
+    eta = math.nan
+    with contextlib.suppress(ValueError, TypeError, ArithmeticError):
+        if isinstance(given, str) and "^" in given:
+            eta = math.pow(*map(float, given.split("^")))
+        elif isinstance(given, str) and "/" in given:
+            top, bottom = map(float, given.split("/"))
+            eta = top / bottom
+        elif not isinstance(given, bool):
+            eta = float(given)
+    if not 0 < eta < math.inf:
+        raise EchoplayError(
+            f"A step size is a finite number above 0, a range such as 2^{{-2..8}}, auto or theory; not {given!r:.60}."
+        )
+    return eta
+
+
+def _plugins(value: Any) -> tuple[str, ...]:
+    if not all(isinstance(path, str | os.PathLike) for path in _several(value)):
+        raise EchoplayError(f"plugins must be the paths of Python files, not {value!r:.60}.")
+    return tuple(map(os.fspath, _several(value)))
+
+
+def _load_options(value: Any) -> dict[str, Any]:
+    if not isinstance(value, Mapping):
+        raise EchoplayError(f"load_options must be a table of options, not {value!r:.60}.")
+    check_names(value, LOAD_OPTIONS, "load_options")
+    return dict(value)
+
+
+def _must_be(wanted: str, fits: Callable[[Any], bool]) -> Callable[[Any, Any, Any], None]:
+    def check(_: Any, field: Any, value: Any) -> None:
+        if not fits(value):
+            raise EchoplayError(f"{field.name} must be {wanted}, not {value!r:.60}.")
+
+    return check
+
+
+def check_names(given: Iterable[str], known: Iterable[str], what: str) -> None:
+    """Refuse a misspelt setting, which would otherwise leave its default in force."""
+    known = list(known)
+    for name in given:
+        if name not in known:
+            hint = did_you_mean(str(name), known) or f" Its settings: {', '.join(known)}."
+            raise EchoplayError(f"{what} has no setting {name!r}.{hint}")
+
+
+_TEXT = _must_be("text", lambda value: isinstance(value, str))
+
+
+@attrs.frozen(kw_only=True)
+class GameEntry:
+    """A game, with the settings in which it differs from the rest of its study."""
+
+    game: Any
+    name: str = attrs.field(default="", validator=_TEXT)
+    rounds: int | None = attrs.field(default=None, converter=attrs.converters.optional(_rounds))
+    etas: tuple[float | str, ...] | None = attrs.field(default=None, converter=attrs.converters.optional(_etas))
+    seeds: tuple[int, ...] | None = attrs.field(default=None, converter=attrs.converters.optional(_seeds))
+    load_options: dict[str, Any] = attrs.field(factory=dict, converter=_load_options)
+
+
+def _games(value: Any) -> tuple[GameEntry, ...]:
+    entries = []
+    for one in _several(value):
+        if isinstance(one, Mapping):
+            check_names(one, attrs.fields_dict(GameEntry), "A game of a study")
+            if "game" not in one:
+                raise EchoplayError('The table of a game must say which it is, as in game = "kuhn_poker".')
+        settings = one if isinstance(one, Mapping) else {"game": one}
+        entries.append(one if isinstance(one, GameEntry) else GameEntry(**settings))
+    return tuple(entries)
+
+
+@attrs.frozen(kw_only=True)
+class Study:
+    """Every game × (every predictor × regularizer, and every learner) × step size × seed.
+
+    Games, parts and learners are objects or specs, and specs may hold ranges such as `ema_cascade(order={1..4})`.
+    docs/ablation.md describes each setting.
+
+    >>> Study(games="kuhn_poker", etas="2^{-1..2}").etas
+    (0.5, 1.0, 2.0, 4.0)
+    """
+
+    title: str = attrs.field(default="", validator=_TEXT)
+    games: tuple[GameEntry, ...] = attrs.field(default=(), converter=_games)
+    predictors: tuple[Any, ...] = attrs.field(default=(), converter=_several)
+    regularizers: tuple[Any, ...] = attrs.field(default=(), converter=_several)
+    learners: tuple[Any, ...] = attrs.field(default=(), converter=_several)
+    assembly: str = attrs.field(default="oftrl", validator=_TEXT)
+    etas: tuple[float | str, ...] = attrs.field(default=DEFAULT_ETAS, converter=_etas)
+    seeds: tuple[int, ...] = attrs.field(default=(0,), converter=_seeds)
+    rounds: int = attrs.field(default=10_000, converter=_rounds)
+    metric: str = attrs.field(default="regret", validator=_must_be(" or ".join(METRICS), METRICS.__contains__))
+    over_seeds: str = attrs.field(default="mean", validator=_must_be(" or ".join(OVER_SEEDS), OVER_SEEDS.__contains__))
+    alternate: bool | None = None
+    averaging: float | str | None = None
+    normalize: bool = True
+    plugins: tuple[str, ...] = attrs.field(default=(), converter=_plugins)
+    load_options: dict[str, Any] = attrs.field(factory=dict, converter=_load_options)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Study":
+        """Read a TOML study file. The paths in it are relative to its folder."""
+        from echoplay.experiments.ablation.study_file import read_study
+
+        return read_study(path)
+
+    def replace(self, **changes: Any) -> "Study":
+        """The same study with some settings changed."""
+        check_names(changes, attrs.fields_dict(Study), "A study")
+        return attrs.evolve(self, **changes)

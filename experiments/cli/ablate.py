@@ -1,0 +1,114 @@
+"""`echoplay ablate`."""
+
+import math
+import shlex
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+from typer import Option
+
+from echoplay.experiments.cli import terminal
+from echoplay.experiments.cli.options import Json, Plugins, whole_number, with_load_options
+
+if TYPE_CHECKING:
+    from echoplay.experiments.ablation.results import Results
+
+Many = list[str] | None
+_PHASES = {"check": "Checking, and compiling on first use", "cells": "Playing cells", "report": "Drawing figures"}
+
+
+@with_load_options
+def ablate(
+    out: Annotated[Path, Option(metavar="DIR", help="The study's folder. Cells that it holds are not played again.")],
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[STUDY.toml]", help="A study file. Flags replace its settings.")
+    ] = None,
+    game: Annotated[
+        Many, Option("--game", metavar="GAME", help="A name, a spec or a file. Repeat it for more.")
+    ] = None,
+    predictor: Annotated[Many, Option(metavar="SPEC", help="A predictor, paired with each regularizer.")] = None,
+    regularizer: Annotated[Many, Option(metavar="SPEC", help="A regularizer, paired with each predictor.")] = None,
+    learner: Annotated[Many, Option(metavar="SPEC", help="A named learner, as a baseline.")] = None,
+    eta: Annotated[
+        Many, Option(metavar="X", help="A step size, a range of them, auto or theory.  [default: 2^{-2..14}]")
+    ] = None,
+    rounds: Annotated[
+        int | None, Option(metavar="N", parser=whole_number, help="The rounds of each cell.  [default: 10000]")
+    ] = None,
+    seeds: Annotated[
+        int | None, Option(metavar="N", parser=whole_number, help="Draw each random game N times.  [default: 1]")
+    ] = None,
+    metric: Annotated[
+        str | None, Option(metavar="NAME", help="What the best step minimizes: regret, nash_conv or last_nash_conv.")
+    ] = None,
+    over_seeds: Annotated[
+        str | None, Option(metavar="NAME", help="How seeds are summed up: mean, median or worst.")
+    ] = None,
+    assembly: Annotated[str | None, Option(metavar="NAME", help="What joins the two parts: oftrl or oomd.")] = None,
+    alternate: Annotated[
+        bool | None, Option("--alternate/--simultaneous", help="How players update.  [default: each learner's]")
+    ] = None,
+    averaging: Annotated[
+        str | None, Option(metavar="G", help="Weigh round t by t^G; or uniform, linear or quadratic.")
+    ] = None,
+    normalize: Annotated[bool | None, Option(help="Map payoffs to [0, 1] for the learners.  [default: yes]")] = None,
+    title: Annotated[str | None, Option(metavar="TEXT", help="The report's title.")] = None,
+    workers: Annotated[int | None, Option(metavar="N", help="Local processes.  [default: one for each core]")] = None,
+    scheduler: Annotated[str | None, Option(metavar="ADDRESS", help="Play the cells on this Dask cluster.")] = None,
+    dry_run: Annotated[bool, Option("--dry-run", help="Check the study, and play and write nothing.")] = False,
+    json: Json = False,
+    plugin: Plugins = None,
+    load_options: Any = None,
+) -> None:
+    """Compare parts, each pairing at its own best step size, and write a report.
+
+    A spec may hold ranges, as in "ema_cascade(order={1..4})". The exit code is 1 if a cell failed.
+    """
+    from echoplay import experiments
+
+    lists = {"games": game, "predictors": predictor, "regularizers": regularizer, "learners": learner, "etas": eta}
+    settings: dict[str, Any] = {name: values or None for name, values in lists.items()}
+    settings |= {"rounds": rounds, "seeds": seeds, "metric": metric, "over_seeds": over_seeds, "title": title}
+    settings |= {"assembly": assembly, "alternate": alternate, "averaging": _gamma(averaging), "normalize": normalize}
+    study = experiments.Study() if file is None else experiments.Study.load(file)
+    with terminal.working() as activity:
+        results = experiments.ablate(
+            study,
+            out=out,
+            workers=workers,
+            scheduler=scheduler,
+            dry_run=dry_run,
+            progress=lambda phase, done, total: activity.counting(_PHASES[phase], done, total),
+            command=shlex.join(["echoplay", *sys.argv[1:]]),
+            plugins=[*study.plugins, *(plugin or ())],
+            load_options=study.load_options | load_options,
+            **{name: value for name, value in settings.items() if value is not None},
+        )
+    _report(results, json=json, dry_run=dry_run)
+    if results.count("failed") and not dry_run:
+        raise typer.Exit(1)
+
+
+def _gamma(text: str | None) -> float | str | None:
+    try:
+        return None if text is None else float(text)
+    except ValueError:
+        return text
+
+
+def _report(results: "Results", *, json: bool, dry_run: bool) -> None:
+    from echoplay.experiments.report.terminal import tally
+
+    if json:
+        counts = {status: results.count(status) for status in ("ok", "failed", "unfit", "missing")}
+        work = {"cells": len(results.rows), "played": results.played, "reused": results.reused}
+        best = [{name: None if value == math.inf else value for name, value in row.items()} for row in results.best]
+        terminal.print_json({"folder": str(results.folder), **work, **counts, "best": best})
+    elif dry_run:
+        terminal.print_rows([[f"{tally(results)} Nothing was played or written."]])
+    else:
+        work_done = f"{results.played:,} played now, {results.reused:,} found in the folder."
+        lines = [*f"{results} {work_done}".split("\n"), f"Report: {results.folder / 'report.html'}"]
+        terminal.print_rows([[line] for line in lines])

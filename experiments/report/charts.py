@@ -1,0 +1,122 @@
+"""What each figure shows, as plain numbers. `drawing` turns them into pictures."""
+
+import re
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from echoplay.experiments.ablation.results import Results
+from echoplay.experiments.ablation.standings import ROUNDING, SUMMARIES, Standing, Step
+from echoplay.experiments.report.looks import looks, panels
+from echoplay.experiments.report.tables import METRICS, step_text
+
+KINDS = ("steps", "mass", "regret", "cce-gap", "nash-conv", "last-nash-conv", "time")
+_CURVES = {"regret": METRICS["regret"], "cce_gap": "CCE gap", "nash_conv": "NashConv of the average"}
+
+
+class Line(NamedTuple):
+    """`y` sums up the seeds, which run from `low` to `high`. With no `x`, it is one level across the chart."""
+
+    label: str
+    look: int
+    x: np.ndarray | None
+    y: np.ndarray
+    low: np.ndarray
+    high: np.ndarray
+    marked: int | None = None  # the index of the best step
+
+
+class Chart(NamedTuple):
+    name: str  # of its files
+    game: str
+    kind: str
+    title: str
+    x_label: str
+    y_label: str
+    lines: list[Line]
+    span: tuple[float, float, float]  # the least, least positive and greatest y among a game's charts of this kind
+
+
+def chart_names(manifest: dict[str, Any]) -> Iterator[str]:
+    """Every name that a chart of this study can have."""
+    count = len(panels(manifest["learners"]))
+    for index, game in enumerate(manifest["games"]):
+        yield from (_name(index, game, kind, panel, count) for kind in KINDS for panel in range(count))
+
+
+def charts(results: Results) -> list[Chart]:
+    manifest, made = results.manifest, []
+    groups, look = panels(manifest["learners"]), looks(manifest["learners"])
+    measures = _CURVES | {manifest["metric"]: _CURVES.get(manifest["metric"], METRICS[manifest["metric"]])}
+    for index, game in enumerate(manifest["games"]):
+        ranked = [own for own in results.standings[game["name"]] if own.best]
+        plans: dict[str, tuple[str, str, dict[str, Line | None]]] = {}
+        for kind, column, label in (
+            ("steps", manifest["metric"], f"{METRICS[manifest['metric']]} at round {game['rounds']:,}"),
+            ("mass", "mass", f"Least lifted mass λ at round {game['rounds']:,}"),
+        ):
+            plans[kind] = "Step size η", label, {o.learner: _by_step(o, column, look[o.learner]) for o in ranked}
+        for column, label in measures.items():
+            lines = {o.learner: _by_round(results, o, column, look[o.learner]) for o in ranked}
+            plans[column.replace("_", "-")] = "Round", label, lines
+        plans["time"] = "CPU seconds for one run", "", {o.learner: _seconds(o, look[o.learner]) for o in ranked}
+        for kind, (x_label, y_label, by_learner) in plans.items():
+            every = [line for line in by_learner.values() if line]
+            if not every or (kind == "steps" and all(line.x is None for line in every)):
+                continue
+            noise = ROUNDING * game["spread"] if kind not in ("mass", "time") else 0.0
+            span = _span(every, noise)
+            for panel, (heading, members) in enumerate(groups):
+                if own_lines := [line for name in members if (line := by_learner.get(name))]:
+                    name, title = _name(index, game, kind, panel, len(groups)), f"{game['name']}\n{heading}".strip()
+                    made.append(Chart(name, game["name"], kind, title, x_label, y_label, own_lines, span))
+    return made
+
+
+def _name(index: int, game: dict[str, Any], kind: str, panel: int, count: int) -> str:
+    slug = re.sub("[^a-z0-9]+", "-", game["name"].lower())[:40].strip("-") or "game"
+    return f"{index + 1}-{slug}-{kind}" + (f"-{panel + 1}" if count > 1 else "")
+
+
+def _span(lines: Sequence[Line], noise: float) -> tuple[float, float, float]:
+    """Bands may raise the top, but one seed near 0 must not squeeze all else together, so they do not set the bottom."""
+    middle = np.concatenate([line.y for line in lines])
+    top = max(float(line.high.max()) for line in lines)
+    return float(middle.min()), float(middle[middle > noise].min(initial=np.inf)), top
+
+
+def _by_step(own: Standing, column: str, look: int) -> Line | None:
+    assert own.best
+    steps = [step for step in own.steps if isinstance(step.asked, float) and step.values(column)]
+    values = np.array([step.values(column) for step in steps or [own.best]]).T
+    if column == "mass":
+        if not steps or (values == 1).all():  # a regularizer with no lift
+            return None
+        middle = -SUMMARIES[own.best.over_seeds](-values, axis=0)  # the worst mass is the least
+    else:
+        middle = SUMMARIES[own.best.over_seeds](values, axis=0)
+    x = np.array([step.asked for step in steps]) if steps else None
+    marked = next((k for k, step in enumerate(steps) if step is own.best), None)
+    return Line(own.learner + _alternating(own, column), look, x, middle, values.min(0), values.max(0), marked)
+
+
+def _by_round(results: Results, own: Standing, column: str, look: int) -> Line | None:
+    best: Step | None = own.best
+    if best is None or not best.values(column):
+        return None
+    curves = [results.curves(row) for row in best.rows]
+    values = np.array([one[column] for one in curves])
+    label = own.learner + (f", η {step_text(own)}" if step_text(own) else "") + _alternating(own, column)
+    middle = SUMMARIES[best.over_seeds](values, axis=0)
+    return Line(label, look, curves[0]["rounds"], middle, values.min(0), values.max(0))
+
+
+def _seconds(own: Standing, look: int) -> Line:
+    assert own.best
+    values = np.array(own.best.values("seconds"))[:, None]
+    return Line(own.learner, look, None, np.median(values, axis=0), values.min(0), values.max(0))
+
+
+def _alternating(own: Standing, column: str) -> str:
+    return " (alternating)" if own.alternates and column == "regret" else ""

@@ -1,0 +1,140 @@
+"""A chart as PDF, PNG and SVG. The same chart gives the same bytes."""
+
+import io
+import math
+import re
+import textwrap
+import warnings
+from typing import Any
+
+import matplotlib
+import numpy as np
+from matplotlib import ticker
+from matplotlib.axes import Axes
+from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.figure import Figure
+
+from echoplay.experiments.figures import COLOURS, plain, style
+from echoplay.experiments.report.charts import Chart, Line
+
+_WIDTH, _HEIGHT, _LEGEND_LINE = 4.4, 2.9, 0.155  # inches
+_DASHES: Any = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)), "-", (0, (3, 1.5)), (0, (1, 2)), (0, (8, 2)))
+_MARKERS = "osD^vPX<"
+_POWERS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_UNDATED: dict[str, Any] = {
+    "pdf": {"CreationDate": None},
+    "png": {},
+    "svg": dict.fromkeys(("Date", "Creator", "Format", "Type")),
+}
+
+
+def draw(chart: Chart) -> dict[str, bytes]:
+    """The chart's file in each format."""
+    files = {}
+    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": chart.name, "savefig.bbox": None, "axes.axisbelow": True}
+    with style(), matplotlib.rc_context(settings), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        figure = figure_of(chart)
+        layout: Any = figure.get_layout_engine()
+        layout.execute(figure)
+        with matplotlib.rc_context({"figure.constrained_layout.use": False, "figure.autolayout": False}):
+            figure.set_layout_engine(None)  # laid out once, and not again for each format
+            for suffix, metadata in _UNDATED.items():
+                figure.savefig(stream := io.BytesIO(), format=suffix, metadata=metadata)
+                files[suffix] = stream.getvalue()
+    return files
+
+
+def figure_of(chart: Chart) -> Figure:
+    labels = [_wrapped(line.label, 30 if chart.kind == "time" else 66) for line in chart.lines]
+    columns = 2 if len(labels) > 1 and max(map(len, labels)) <= 30 else 1
+    rows = math.ceil(sum(label.count("\n") + 1 for label in labels) / columns)
+    height = max(_HEIGHT, 1 + 0.17 * len(labels) * max(label.count("\n") + 1 for label in labels))
+    figure = Figure(figsize=(_WIDTH, height if chart.kind == "time" else _HEIGHT + _LEGEND_LINE * rows))
+    FigureCanvasAgg(figure)
+    axes = figure.subplots()
+    figure.suptitle("\n".join(_wrapped(line, 56) for line in chart.title.split("\n")), fontsize=9.5)
+    axes.set(xlabel=chart.x_label, ylabel=chart.y_label)
+    if chart.kind == "time":
+        _bars(axes, chart, labels)
+        return figure
+    floor = _scale(axes, chart)
+    handles = [_line(axes, line, floor, dotted=chart.x_label != "Round") for line in chart.lines]
+    if all(line.x is None for line in chart.lines):
+        axes.set(xticks=[], xlabel="These learners have no step size to sweep")
+    figure.legend(
+        handles, labels, loc="outside lower center", ncols=columns, fontsize=7.5, handlelength=3, labelspacing=0.35
+    )
+    return figure
+
+
+def _wrapped(label: str, width: int) -> str:
+    return "\n".join(map(plain, textwrap.wrap(label, width, max_lines=4, placeholder="…", break_on_hyphens=False)))
+
+
+def _scale(axes: Axes, chart: Chart) -> float:
+    """Set the axes, and return the value at which a curve that reaches 0 leaves a logarithmic one."""
+    least, least_positive, top = chart.span
+    axes.set_xscale("log")
+    axes.xaxis.set_major_locator(ticker.LogLocator(numticks=9))
+    xs = np.concatenate([[1.0] if line.x is None else line.x for line in chart.lines])
+    if xs.max() / xs.min() < 30:
+        axes.xaxis.set_major_locator(ticker.LogLocator(base=2))
+    floor = -math.inf
+    signed = chart.y_label.startswith("Largest regret") and least <= 0
+    if not math.isfinite(least_positive) or (least > 0 and top / least < 8) or (signed and top < 20 * -least):
+        margin = 0.06 * (top - least) or 0.06 * abs(top) or 1.0  # too narrow for decades, or much of it is negative
+        axes.set_ylim(least - margin, top + margin)
+    else:
+        if signed:
+            linear = 10.0 ** math.floor(math.log10(max(least_positive, top * 1e-4)))
+            axes.set_yscale("symlog", linthresh=linear)
+            axes.set_ylim(min(1.5 * least, -0.2 * linear), top * 1.4)
+        else:
+            margin = (top / least_positive) ** 0.05
+            axes.set_yscale("log")
+            axes.set_ylim(least_positive / margin, top * margin)
+            subs = (1.0, 2.0, 5.0) if top / least_positive < 200 else (1.0,)
+            axes.yaxis.set_major_locator(ticker.LogLocator(subs=subs, numticks=9))
+            floor = least_positive / margin**40
+        axes.yaxis.set_major_formatter(_tick)
+    axes.xaxis.set_major_formatter(_tick)
+    axes.minorticks_off()
+    return floor
+
+
+def _tick(value: float, _: Any = None) -> str:
+    if value == 0 or 1e-3 <= abs(value) < 1e4:
+        return f"{value:.4g}".replace("-", "−")
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return re.sub(r"^(−?)1·", r"\1", f"{float(mantissa):g}·10".replace("-", "−")) + str(int(exponent)).translate(
+        _POWERS
+    )
+
+
+def _line(axes: Axes, line: Line, floor: float, *, dotted: bool) -> Any:
+    colour, marker = COLOURS[line.look], _MARKERS[line.look]
+    look: Any = {"color": colour, "linestyle": _DASHES[line.look], "linewidth": 1.4}
+    y, low, high = (np.maximum(values, floor) for values in (line.y, line.low, line.high))
+    if line.x is None:
+        if low[0] < high[0]:
+            axes.axhspan(low[0], high[0], color=colour, alpha=0.1, linewidth=0)
+        return axes.axhline(y[0], **look)
+    if (low < high).any():
+        axes.fill_between(line.x, low, high, color=colour, alpha=0.1, linewidth=0)
+    if line.marked is not None:
+        axes.plot(line.x[line.marked], y[line.marked], marker, color=colour, markersize=8, fillstyle="none", zorder=3)
+    spacing = max(len(y) // 5, 1)  # staggered, so that curves that coincide can each be seen
+    every = None if dotted else (line.look * spacing // 8, spacing)
+    return axes.plot(line.x, y, marker=marker, markersize=3, markevery=every, **look)[0]
+
+
+def _bars(axes: Axes, chart: Chart, labels: list[str]) -> None:
+    for place, line in enumerate(chart.lines):
+        axes.barh(place, line.y[0], height=0.6, color=COLOURS[line.look])
+        if line.low[0] < line.high[0]:
+            axes.plot([line.low[0], line.high[0]], [place, place], color="#444444", linewidth=1)
+    axes.set_yticks(range(len(labels)), labels, fontsize=7.5)
+    axes.set(xlim=(0, 1.05 * chart.span[2] or 1), ylim=(len(labels) - 0.4, -0.6))
+    axes.xaxis.set_major_locator(ticker.MaxNLocator(4))
+    axes.grid(False, axis="y")

@@ -1,0 +1,102 @@
+"""table.tex: a table for each game, which needs only the package booktabs."""
+
+import re
+import unicodedata
+
+from echoplay.experiments.report.tables import ALTERNATING, EDGE, Entry, Table
+from echoplay.labels import printable
+
+_LINE = 72  # about as many letters as fit across the page of the article class in \small
+_MOST_ROWS = 40  # a float cannot break across pages
+_SPECIAL = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
+    "\\": r"\textbackslash{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "^": r"\textasciicircum{}",
+    "~": r"\textasciitilde{}",
+    "`": r"\textasciigrave{}",
+    '"': r"\texttt{\char34}",
+    "[": "{[}",  # after \\ these two would be read as its arguments
+    "*": "{*}",
+    "×": r"$\times$",
+    "ß": r"\ss{}",
+    EDGE: r"\dag{}",
+    ALTERNATING: r"\ddag{}",
+}
+_ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
+_GREEK = dict(
+    zip("αβγδεηθλμρστ", "alpha beta gamma delta epsilon eta theta lambda mu rho sigma tau".split(), strict=True)
+)
+
+
+def as_latex(tables: list[Table]) -> str:
+    floats = [one for table in tables for one in _floats(table)]
+    # LaTeX can hold back only so many floats.
+    body = [one + "\\clearpage\n" * (count % 16 == 0) for count, one in enumerate(floats, start=1)]
+    return "\n".join(["% Needs \\usepackage{booktabs}.", *body])
+
+
+def escape(text: str) -> str:
+    """Text that pdflatex prints as it is. A letter that it has no glyph for is spelt as its code point."""
+    return re.sub("-(?=-)", "-{}", "".join(map(_letter, unicodedata.normalize("NFC", printable(text)))))
+
+
+def _letter(letter: str) -> str:
+    base, *accents = unicodedata.normalize("NFD", letter)
+    if letter in _SPECIAL or letter.isascii():
+        return _SPECIAL.get(letter, letter)
+    if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
+        return f"\\{_ACCENTS[accents[0]]}{{{base}}}"
+    return f"$\\{_GREEK[letter]}$" if letter in _GREEK else f"(U+{ord(letter):04X})"
+
+
+def _floats(table: Table) -> list[str]:
+    columns = table.regularizers
+    longest = max(map(len, [*table.matrix, *table.baselines]))
+    if columns and longest + sum(max(len(name), 17) + 3 for name in columns) <= _LINE:
+        layout, header = "l" * (1 + len(columns)), ["Predictor", *map(escape, columns)]
+        pairings = [[escape(name), *map(_entry, row.values())] for name, row in table.matrix.items()]
+        baselines = [
+            [escape(n), f"\\multicolumn{{{len(columns)}}}{{l}}{{{_entry(e)}}}"] for n, e in table.baselines.items()
+        ]
+    else:  # too wide as a matrix
+        entries = {f"{p} + {r}": entry for p, row in table.matrix.items() for r, entry in row.items()}
+        wraps = max(map(len, [*entries, *table.baselines])) > _LINE - 22
+        layout, header = "p{0.65\\linewidth}l" if wraps else "ll", ["Learner", "Result"]
+        name = r"\raggedright {}" if wraps else "{}"
+        pairings = [[name.format(escape(n)), _entry(e)] for n, e in entries.items()]
+        baselines = [[name.format(escape(n)), _entry(e)] for n, e in table.baselines.items()]
+    rows = [" & ".join(row) + r" \\" for row in pairings + baselines]
+    if pairings and baselines and len(pairings) % _MOST_ROWS:
+        rows[len(pairings)] = f"\\midrule\n{rows[len(pairings)]}"
+    caption = f"{escape(table.game['name'])}. {table.caption}, at each learner's best step size $\\eta$ (in brackets)."
+    caption = " ".join([caption, *map(escape, table.notes)])
+    return [
+        "\n".join(
+            [
+                r"\begin{table}[htbp]",
+                r"\centering\small",
+                f"\\caption{{{caption if start == 0 else escape(table.game['name']) + ', continued.'}}}",
+                r"\smallskip",
+                f"\\begin{{tabular}}{{{layout}}}",
+                r"\toprule",
+                " & ".join(header) + r" \\",
+                r"\midrule",
+                *rows[start : start + _MOST_ROWS],
+                r"\bottomrule",
+                r"\end{tabular}",
+                "\\end{table}\n",
+            ]
+        )
+        for start in range(0, len(rows), _MOST_ROWS)
+    ]
+
+
+def _entry(entry: Entry) -> str:
+    value = entry.value
+    if not value[0].isalpha():
+        value = re.sub(r"e(-?\d+)", r"\\cdot10^{\1}", value.replace(",", "{,}"))
+        value = f"$\\mathbf{{{value}}}$" if entry.leads else f"${value}$"
+    eta = f" ({entry.eta.replace(' (', ', ').rstrip(')')})" if entry.eta else ""
+    return value + eta + (f"\\textsuperscript{{{escape(entry.marks)}}}" if entry.marks else "")

@@ -1,0 +1,28 @@
+"""Which learners share a figure, and how each is drawn in all the figures of a study."""
+
+_COLOURS = 8  # as many as can be told apart; they index `figures.COLOURS`
+
+
+def panels(learners: list[dict[str, str]]) -> list[tuple[str, list[str]]]:
+    """Each figure's heading and learners. Too many for one figure are parted by regularizer, with the baselines last."""
+    if len(learners) <= _COLOURS:
+        return [("", [one["name"] for one in learners])]
+    pairings = [one for one in learners if one["predictor"]]
+    counts = {part: len({one[part] for one in pairings}) for part in ("regularizer", "predictor")}
+    shared = "predictor" if counts["regularizer"] > max(counts["predictor"], 4) else "regularizer"
+    groups: dict[str, list[str]] = {}
+    for one in learners:
+        heading = f"with {one[shared]}" if len(pairings) > _COLOURS else "pairings"
+        groups.setdefault(heading if one["predictor"] else "baselines", []).append(one["name"])
+    parted = []
+    for heading, names in groups.items():
+        count = -(-len(names) // _COLOURS)
+        size = -(-len(names) // count)
+        for k in range(count):
+            parted.append((heading + (f" ({k + 1} of {count})" if count > 1 else ""), names[k * size : (k + 1) * size]))
+    return parted
+
+
+def looks(learners: list[dict[str, str]]) -> dict[str, int]:
+    """The index of each learner's colour, dashes and marker. No two in a figure have the same."""
+    return {name: k for _, names in panels(learners) for k, name in enumerate(names)}

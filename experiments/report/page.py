@@ -1,0 +1,190 @@
+"""report.html: one file, with no script and nothing to fetch."""
+
+import html
+import math
+import re
+from collections.abc import Iterable
+
+from echoplay.experiments.ablation.results import Results
+from echoplay.experiments.ablation.standings import LEVEL, Standing
+from echoplay.experiments.report.charts import Chart
+from echoplay.experiments.report.page_style import STYLE
+from echoplay.experiments.report.tables import ALTERNATING, EDGE, Entry, Table, counted, number, step_text, troubles
+from echoplay.experiments.report.terminal import tally
+from echoplay.labels import printable
+
+_OPEN_GAMES = 3  # with more games than this, only the first one's details start unfolded
+_GROUPS = {
+    "Against the step size": (
+        ("steps", "mass"),
+        "A ring marks each best step, and a level line is a learner with no step size to sweep. A lifted regularizer "
+        "slows its own learning as its mass λ falls below 1.",
+    ),
+    "Against rounds, each at its best step size": (
+        ("regret", "cce-gap", "nash-conv", "last-nash-conv"),
+        "A curve that drops out of the bottom of a logarithmic axis has reached 0.",
+    ),
+    "Time": (
+        ("time",),
+        "The median over the seeds at the best step size, with the measurements and without compiling.",
+    ),
+}
+_COLUMNS = ("Regret", "CCE gap", "NashConv", "Last NashConv", "Growth", "Levelled off", "Mass λ", "Seconds")
+
+
+def as_page(results: Results, tables: list[Table], charts: list[Chart], pictures: dict[str, str]) -> str:
+    manifest = results.manifest
+    title = manifest["title"] or "Ablation study"
+    scale = "payoffs mapped to [0, 1]" if manifest["normalize"] else "the game's own payoffs"
+    sizes = f"{counted(len(tables), 'game')}, {counted(len(manifest['learners']), 'learner')}. {tally(results)}"
+    trouble = troubles(results)
+    sections = {"answer": "Answer", "games": "Game by game", "unfinished": "Unfinished cells", "reproduce": "Reproduce"}
+    links = (f'<a href="#{key}">{name}</a>' for key, name in sections.items() if trouble or key != "unfinished")
+    body = [
+        f"<h1>{_text(title)}</h1>",
+        f'<p class="quiet">{sizes}</p>',
+        f"<nav>{' '.join(links)}</nav>",
+        '<p class="warning">Some cells have no result. <a href="#unfinished">See which, and why.</a></p>'
+        * bool(trouble),
+        '<h2 id="answer">Which part made the difference?</h2>',
+        "<p>Each learner is shown <b>at its own best step size</b> η, since one shared step would be an unfair test. "
+        "Lower is better: the lowest is in bold, and a deeper shade is further from it. Figures are in each game's own "
+        f"units, and η refers to {scale}. The best step is chosen on the same runs that are reported.</p>",
+        f'<div class="cards">{"".join(_card(index, table) for index, table in enumerate(tables))}</div>',
+        '<h2 id="games">Game by game</h2>',
+        '<p class="quiet">Regret is the largest among the players. Growth is the peak regret in the last decade of '
+        "rounds over the peak in the decade before: 1 is constant regret, 3.16 is √T and 10 is linear. Regret has "
+        f"levelled off if its growth is at most {LEVEL}, or if it is no longer above 0.</p>",
+        *(_details(results, index, table, charts, pictures) for index, table in enumerate(tables)),
+        _unfinished(trouble) if trouble else "",
+        _reproduce(results),
+    ]
+    return (
+        '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{html.escape(printable(title))}</title>\n<style>{STYLE}</style>\n</head>\n<body>\n"
+        + "\n".join(filter(None, body))
+        + "\n</body>\n</html>\n"
+    )
+
+
+def _text(text: str) -> str:
+    """Escaped, and with places at which a long spec may break."""
+    return re.sub(r"(?<=\w\()(?=\w)|(?<=,)(?=[a-z])", "<wbr>", html.escape(printable(text)))
+
+
+def _table(header: Iterable[str], rows: Iterable[tuple[str, Iterable[str]]], kind: str = "") -> str:
+    head = "".join(f'<th scope="col">{_text(name)}</th>' for name in header)
+    body = "".join(f'<tr><th scope="row">{_text(name)}</th>{"".join(cells)}</tr>\n' for name, cells in rows)
+    return f'<div class="scroll {kind}"><table><thead><tr>{head}</tr></thead><tbody>\n{body}</tbody></table></div>'
+
+
+def _card(index: int, table: Table) -> str:
+    parts = [
+        f'<h3><a href="#game-{index + 1}">{_text(table.game["name"])}</a></h3>',
+        f'<p class="note">{_text(table.game["description"])}<br>{table.caption}</p>',
+    ]
+    if table.matrix:
+        rows = ((name, map(_entry, row.values())) for name, row in table.matrix.items())
+        parts.append(_table(["Predictor", *table.regularizers], rows))
+    if table.baselines:
+        header = ["Baseline" if table.matrix else "Learner", "Result"]
+        parts.append(_table(header, ((name, [_entry(e)]) for name, e in table.baselines.items()), "baselines"))
+    parts += [f"<p>{_text(table.verdict)}</p>", *(f'<p class="note">{_text(note)}</p>' for note in table.notes)]
+    return f'<section class="card{" wide" * (len(table.regularizers) > 3)}">{"".join(parts)}</section>\n'
+
+
+def _entry(entry: Entry) -> str:
+    shade = (
+        ""
+        if entry.ratio is None
+        else f' style="background:rgba(230,159,0,{min(math.log10(entry.ratio) / 4, 0.5):.2f})"'
+    )
+    marks = f"<sup>{entry.marks}</sup>" if entry.marks else ""
+    bold = ' class="leads"' if entry.leads else ""
+    return f"<td{bold}{shade}>{entry.value}{marks} <small>{'η ' * bool(entry.eta)}{entry.eta}</small></td>"
+
+
+def _details(results: Results, index: int, table: Table, charts: list[Chart], pictures: dict[str, str]) -> str:
+    game, manifest = table.game, results.manifest
+    standings = [own for own in results.standings[game["name"]] if own.best]
+    about = f"{_text(game['source'])}: " * (game["source"] != game["name"]) + _text(game["description"])
+    about += f". {counted(game['rounds'], 'round')}."
+    if len(game["seeds"]) > 1:
+        about += (
+            f" Figures and lines are the {manifest['over_seeds']} of {len(game['seeds'])} seeds, and bands run from"
+        )
+        about += " the least to the greatest. Growth is the greatest over the seeds, and mass the least."
+    if game["players"] > 1 and not (game["players"] == 2 and game["constant_sum"]):
+        about += " NashConv need not go to 0 in this game."
+    parts = [f'<p class="quiet">{about}</p>']
+    if standings:
+        parts.append(_table(["Learner", "Best η", *_COLUMNS], ((own.learner, _figures(own)) for own in standings)))
+    if any(own.at_edge for own in standings):
+        parts.append(f'<p class="note">{EDGE} At the edge of the grid.</p>')
+    if any(own.alternates for own in standings):
+        parts.append(f'<p class="note">{ALTERNATING} Updates alternate, so this regret gives no CCE gap.</p>')
+    notices = dict.fromkeys((own.learner, row["reason"]) for own in standings if own.best for row in own.best.rows)
+    parts += [f'<p class="note">{_text(learner)}: {_text(notice)}</p>' for learner, notice in notices if notice]
+    for heading, (kinds, help_text) in _GROUPS.items():
+        if shown := [chart for chart in charts if chart.game == game["name"] and chart.kind in kinds]:
+            figures = "".join(_figure(chart, pictures[chart.name]) for chart in shown)
+            parts.append(f'<h4>{heading}</h4><p class="note">{help_text}</p><div class="figures">{figures}</div>')
+    unfolded = " open" if index == 0 or len(manifest["games"]) <= _OPEN_GAMES else ""
+    content = f'<div id="game-{index + 1}">{"".join(parts)}</div>'  # a link to something inside unfolds the details
+    return f"<details{unfolded}><summary><h3>{_text(game['name'])}</h3></summary>{content}</details>"
+
+
+def _figures(own: Standing) -> list[str]:
+    assert own.best
+    best, levelled = own.best, own.best.values("levelled")
+    level = f"{sum(levelled)} of {len(levelled)}" if len(levelled) > 1 else "yes" if any(levelled) else "no"
+    cells = [
+        (step_text(own) or "–") + f"<sup>{EDGE}</sup>" * own.at_edge,
+        number(best.summary("regret")) + f"<sup>{ALTERNATING}</sup>" * own.alternates,
+        *(number(best.summary(column)) for column in ("cce_gap", "nash_conv", "last_nash_conv")),
+        number(max(best.values("growth"), default=None)),
+        level if levelled else "–",
+        number(min(best.values("mass"), default=None)),
+        number(best._replace(over_seeds="median").summary("seconds")),
+    ]
+    return [f"<td>{cell}</td>" for cell in cells]
+
+
+def _figure(chart: Chart, svg: str) -> str:
+    """Group ids would repeat from one picture to the next, and a picture's style sheet would reach the whole page."""
+    svg = re.sub(r'<style .*?</style>|(?<=<g) id="[^"]*"', "", svg[svg.index("<svg") :], flags=re.DOTALL)
+    svg = re.sub(r'(?<=[" ] )d="[^"<>]*"', lambda path: re.sub(r"(\.\d\d)\d+|\s(?=\s)", r"\1", path[0]), svg)
+    label = html.escape(printable(f"{chart.game}: {chart.y_label or chart.kind}, {chart.x_label}"))
+    svg = svg.replace("<svg", f'<svg role="img" aria-label="{label}"', 1)
+    return f"<figure>{svg}<figcaption>figures/{chart.name}.pdf</figcaption></figure>\n"
+
+
+def _unfinished(trouble: list[tuple[str, str, str, int, str]]) -> str:
+    gathered: dict[tuple[str, str], list[str]] = {}
+    for status, game, learner, count, why in trouble:
+        gathered.setdefault((status, why), []).append(f"{_text(learner)} on {_text(game)} ({counted(count, 'cell')})")
+    items = (
+        f'<p><b>{status.capitalize()}.</b> {"<br>".join(map(_text, why.splitlines()))}</p><p class="note">{"; ".join(cells)}</p>'
+        for (status, why), cells in gathered.items()
+    )
+    return f'<h2 id="unfinished">Unfinished cells</h2>{"".join(items)}'
+
+
+def _reproduce(results: Results) -> str:
+    manifest = results.manifest
+    used = results.versions or {package: {version} for package, version in manifest["versions"].items()}
+    versions = ", ".join(f"{package} {' and '.join(sorted(found))}" for package, found in used.items())
+
+    def block(text: str) -> str:
+        lines = (html.escape(printable(line)) for line in text.split("\n"))
+        return "<pre>" + "\n".join(lines) + "</pre>"
+
+    return (
+        '<h2 id="reproduce">Reproduce</h2>'
+        + (block(manifest["command"]) if manifest["command"] else "")
+        + "<p>These are all the settings. Saved as study.toml, they run with <code>echoplay ablate study.toml --out "
+        "study</code>; a game or part that was built in Python needs the script that built it.</p>"
+        + block(manifest["settings"])
+        + f"<p>The cells were played with {_text(versions)}.</p>"
+    )

@@ -1,0 +1,161 @@
+"""What the terminal, the page and the LaTeX table all say about a game."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+from echoplay.experiments.ablation.results import Results
+from echoplay.experiments.ablation.standings import ROUNDING, Standing
+
+METRICS = {"regret": "Largest regret", "nash_conv": "NashConv", "last_nash_conv": "Last-iterate NashConv"}
+EDGE, ALTERNATING = "†", "‡"
+_STATUS = {"unfit": "does not fit", "failed": "failed", "missing": "not played"}
+
+
+class Entry(NamedTuple):
+    """A learner's place in a table."""
+
+    value: str
+    eta: str = ""
+    marks: str = ""
+    leads: bool = False
+    ratio: float | None = None  # to the leader's score, where that means something
+
+
+class Table(NamedTuple):
+    """A game's answer: `matrix[predictor][regularizer]` and the baselines, each at its own best step size."""
+
+    game: dict[str, Any]
+    caption: str
+    matrix: dict[str, dict[str, Entry]]
+    baselines: dict[str, Entry]
+    verdict: str
+    notes: list[str]
+
+    @property
+    def regularizers(self) -> list[str]:
+        return list(next(iter(self.matrix.values()), ()))
+
+
+def number(value: float | None) -> str:
+    """Three significant digits, and whole numbers up to 99,999."""
+    if value is None:
+        return "–"
+    if value == 0 or math.isinf(value):
+        return "0" if value == 0 else "∞"
+    if 99.95 <= abs(value) < 99_999.5:
+        return f"{value:,.0f}"
+    if 1e-3 <= abs(value) < 99.95:
+        return f"{value:#.3g}"
+    mantissa, exponent = f"{value:.2e}".split("e")
+    return f"{mantissa}e{int(exponent)}"
+
+
+def step_text(own: Standing) -> str:
+    if own.best is None or own.best.eta is None:
+        return ""
+    if not isinstance(own.best.asked, str):
+        return f"{own.best.eta:.6g}"
+    return own.best.asked if len(set(own.best.values("eta"))) > 1 else f"{own.best.eta:.3g} ({own.best.asked})"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def tables(results: Results) -> list[Table]:
+    return [_table(results, game) for game in results.manifest["games"]]
+
+
+def troubles(results: Results) -> list[tuple[str, str, str, int, str]]:
+    """The cells that did not finish, gathered: what became of them, the game, the learner, how many, and why."""
+    counts = Counter((r["status"], r["game"], r["learner"], r["reason"]) for r in results.rows if r["status"] != "ok")
+    return [(_STATUS[status], game, learner, count, why) for (status, game, learner, why), count in counts.items()]
+
+
+def _table(results: Results, game: dict[str, Any]) -> Table:
+    metric, standings = results.manifest["metric"], results.standings[game["name"]]
+    # Regret against payoffs that have already answered a player's move is another quantity, so the two do not compete.
+    mixed = metric == "regret" and len({own.alternates for own in standings if own.best}) > 1
+    rivals = [own for own in standings if own.best and not (mixed and own.alternates)]
+    least = min((own.score for own in rivals), default=math.inf)
+    noise = ROUNDING * game["spread"] * (game["rounds"] if metric == "regret" else 1)
+    competing = {own.learner for own in rivals}
+
+    def entry(own: Standing) -> Entry:
+        if own.best is None:
+            return Entry(_STATUS[own.status])
+        marks = EDGE * own.at_edge + ALTERNATING * (own.alternates and metric == "regret")
+        competes = own.learner in competing
+        leads = competes and len(rivals) > 1 and number(own.score) == number(least)
+        ratio = own.score / least if competes and least > noise else None
+        return Entry(number(own.score), step_text(own), marks, leads, ratio)
+
+    matrix: dict[str, dict[str, Entry]] = {}
+    for own in standings:
+        if own.predictor:
+            matrix.setdefault(own.predictor, {})[own.regularizer] = entry(own)
+    baselines = {own.learner: entry(own) for own in standings if not own.predictor}
+    seeds = len(game["seeds"])
+    over = f", {results.manifest['over_seeds']} of {seeds} seeds" if seeds > 1 else ""
+    caption = f"{METRICS[metric]} after {counted(game['rounds'], 'round')}{over}"
+    return Table(game, caption, matrix, baselines, _verdict(rivals, noise), _notes(results, game, noise))
+
+
+def _verdict(rivals: list[Standing], noise: float) -> str:
+    if len(rivals) < 2:
+        return ""
+    least = min(own.score for own in rivals)
+    leaders = [
+        own.learner for own in rivals if number(own.score) == number(least) or max(abs(own.score), abs(least)) <= noise
+    ]
+    if len(leaders) == len(rivals):
+        return "No learner does better than another, to three digits."
+    tied = f", tied with {counted(len(leaders) - 1, 'other')}" if len(leaders) > 1 else ""
+    sentences = [f"Lowest: {min(rivals, key=lambda own: own.score).learner}{tied}."]
+    pairings = [own for own in rivals if own.predictor]
+    for changed, held in (("predictor", "regularizer"), ("regularizer", "predictor")):
+        lines: dict[str, list[float]] = {}
+        for own in pairings:
+            lines.setdefault(getattr(own, held), []).append(own.score)
+        if effect := _effect((line for line in lines.values() if len(line) > 1), noise):
+            sentences.append(f"The {changed} alone changes it by {effect}.")
+    return " ".join(sentences)
+
+
+def _effect(lines: Iterable[list[float]], noise: float) -> str:
+    ends = [(min(line), max(line)) for line in lines]
+    if not ends:
+        return ""
+    if min(ends)[0] <= noise:
+        return f"up to {number(max(high - low for low, high in ends))}"
+    ratio = max(high / low for low, high in ends)
+    return (
+        "under 1%" if ratio < 1.01 else f"up to {ratio - 1:.0%}" if ratio < 2 else f"a factor of up to {number(ratio)}"
+    )
+
+
+def _notes(results: Results, game: dict[str, Any], noise: float) -> list[str]:
+    metric, standings = results.manifest["metric"], results.standings[game["name"]]
+    rows = [row for own in standings for step in own.steps for row in step.rows]
+    notes = []
+    if any(own.at_edge for own in standings):
+        notes.append(f"{EDGE} The best step size is at the edge of the grid, so a better one may lie beyond it.")
+    if metric == "regret" and any(own.alternates for own in standings):
+        notes.append(
+            f"{ALTERNATING} Updates alternate. This regret gives no CCE gap, and is not ranked against regret under "
+            "simultaneous updates."
+        )
+    if any(own.predictor and own.best for own in standings) and all(len(own.steps) <= 1 for own in standings):
+        notes.append("Each learner has one step size only, which may suit one of them better than another.")
+    if metric != "regret" and game["players"] > 1 and not (game["players"] == 2 and game["constant_sum"]):
+        notes.append(
+            "NashConv need not go to 0 here: no-regret play ensures that only in two-player constant-sum games."
+        )
+    if rows and all(abs(row[metric]) <= noise for row in rows):
+        notes.append("Every figure is 0 up to rounding. If play starts at an equilibrium, the game tests nothing.")
+    unfinished = sum(row["game"] == game["name"] and row["status"] in ("failed", "missing") for row in results.rows)
+    if unfinished:
+        notes.append(f"{counted(unfinished, 'cell')} did not finish. A step size counts only if all its seeds did.")
+    return notes
