@@ -1,5 +1,6 @@
 """Turn eta=theory and eta=auto into numbers."""
 
+import math
 from collections.abc import Generator, Iterator
 
 import numpy as np
