@@ -3,7 +3,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from regularizer_formulas import LIFTED, PSI
-from scipy.optimize import minimize
+from scipy.optimize import minimize, root
 
 from echoplay import EchoplayError, Link, Stepper, games, learners, parse, play
 
@@ -84,26 +84,38 @@ def test_the_dilated_euclidean_response_equals_an_optimizers(seed):
 
 
 def gradient(name, y):
-    """∇ψ at y, by central differences. ψ is defined beyond λ = 1 for the regularizers that reach it."""
+    """∇ψ at y, by a complex step. ψ is defined beyond λ = 1 for the regularizers that reach it."""
 
     def psi(y):
         return PSI[name](y.sum(), y / y.sum()) if name in LIFTED else PSI[name](1.0, y)
 
-    return np.array([(psi(y + step) - psi(y - step)) / 2e-6 for step in 1e-6 * np.eye(len(y))])
+    return np.array([psi(y + step).imag * 1e40 for step in 1e-40j * np.eye(len(y))])
+
+
+def proximal(name, score):
+    """The maximizer y. The optimizer's five digits would not survive a chain of steps, so they only seed ∇ψ(y) = θ."""
+    point, mass, _ = maximize(name, score)
+    played = point > 1e-8 if name == "euclidean" else point > 0
+
+    def conditions(z):
+        y, multiplier = np.exp(z[:-1].clip(max=1)), z[-1]
+        stationary = np.where(played, gradient(name, y) + multiplier - score, z[:-1] + 50)
+        return np.append(stationary, y.sum() - 1 if mass > 1 - 1e-8 else multiplier)
+
+    return np.exp(root(conditions, np.append(np.log(mass * point), 0.0), tol=1e-13).x[:-1])
 
 
 @pytest.mark.parametrize("name", ["euclidean", "entropy", "cautious_entropy", "lifted_log_barrier"])
 def test_mirror_descent_equals_its_proximal_steps(name):
-    eta = {"euclidean": 0.8, "entropy": 0.3}.get(name, 2.0)
+    eta = {"euclidean": 0.8, "entropy": 0.3, "cautious_entropy": 0.5}.get(name, 2.0)
     stepper = Stepper(f"oomd(last_value, {name}, {eta})", "simplex(3)")
-    point, mass, _ = maximize(name, np.zeros(3))
-    anchor = mass * point
+    anchor = proximal(name, np.zeros(3))
     for payoff in np.random.default_rng(3).normal(size=(8, 3)):
         step = eta * (payoff - payoff @ stepper.strategy())
         stepper.observe(payoff)
-        point, mass, _ = maximize(name, gradient(name, anchor) + step)
-        anchor = mass * point
-        assert stepper.strategy() == pytest.approx(maximize(name, gradient(name, anchor) + step)[0], abs=1e-5)
+        anchor = proximal(name, gradient(name, anchor) + step)
+        played = proximal(name, gradient(name, anchor) + step)
+        assert stepper.strategy() == pytest.approx(played / played.sum(), abs=1e-9)
 
 
 def test_mirror_descent_on_a_tree_stays_put_without_payoffs():
