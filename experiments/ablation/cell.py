@@ -2,8 +2,11 @@
 
 import functools
 import math
+import random
 import time
 from typing import Any
+
+import numpy as np
 
 from echoplay import step_size
 from echoplay.experiments.ablation.parcels import unpack
@@ -32,7 +35,11 @@ def play_cell(game_parcel: bytes, learner_parcel: bytes, rounds: int, rules: Rul
             began.append(time.process_time())
 
     options: dict[str, Any] = {"alternate": rules.alternate, "averaging": rules.gamma, "normalize": rules.normalize}
-    run = play(_game(game_parcel), unpack(learner_parcel), rounds, progress=note_start, **options)
+    game, learner = _game(game_parcel), unpack(learner_parcel)
+    # A part that draws from a global generator must not depend on which cells its worker played before.
+    random.seed(0)
+    np.random.seed(0)
+    run = play(game, learner, rounds, progress=note_start, **options)
     return {
         "game": run.game.name,
         "spec": run.learner,

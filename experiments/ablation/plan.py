@@ -5,7 +5,7 @@ import json
 import os
 import warnings
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
 
 import echoplay
@@ -16,6 +16,7 @@ from echoplay.experiments.ablation.identity import identify
 from echoplay.experiments.ablation.parcels import pack
 from echoplay.experiments.ablation.ranges import expand
 from echoplay.experiments.ablation.study import GameEntry, Study
+from echoplay.experiments.ablation.worker import Job
 from echoplay.games.loading import is_path, load
 from echoplay.games.readers.messages import UnusedOptionError
 from echoplay.interfaces import Game, Learner
@@ -61,6 +62,9 @@ class Cell(NamedTuple):
     rules: Rules
     game_parcel: bytes
     learner_parcel: bytes
+
+    def job(self, function: Callable[..., Any]) -> Job:
+        return Job(function, self.game_parcel, (self.learner_parcel, self.rounds, self.rules))
 
 
 class Plan(NamedTuple):

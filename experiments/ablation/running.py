@@ -3,13 +3,13 @@
 import contextlib
 import os
 import warnings
-from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from echoplay.errors import EchoplayError, EchoplayWarning
 from echoplay.experiments.ablation import cluster
-from echoplay.experiments.ablation.cell import check_cell, play_cell
+from echoplay.experiments.ablation.cell import play_cell
+from echoplay.experiments.ablation.fitting import listing, unfit_cells
 from echoplay.experiments.ablation.folder import Folder
 from echoplay.experiments.ablation.plan import Cell, Plan, make_plan
 from echoplay.experiments.ablation.pool import Pool, usable_cores
@@ -22,7 +22,6 @@ from echoplay.experiments.report.writing import OUTPUTS, figure_files, write_rep
 from echoplay.run_files import versions
 
 Progress = Callable[[str, int, int], None]
-_Group = tuple[str, str, bool]  # a game, a learner, and whether its step size is the theory's
 _MOST_WORKERS = 1024
 
 
@@ -64,11 +63,11 @@ def ablate(
         pool = stack.enter_context(Pool(workers or min(usable_cores(), 2 if client else _MOST_WORKERS), core))
         lacking = _lacking(plan.cells, folder)
         pool.start(1 if client or dry_run else len(lacking))
-        unfit = _check(lacking, pool, tell)
-        if all(_group(cell) in unfit for cell in plan.cells):
-            raise EchoplayError(f"No cell of the study fits its game.\n{_listing(plan.cells, unfit)}")
+        unfit = unfit_cells(plan.cells, lacking, pool, tell)
+        if all(cell.key in unfit for cell in plan.cells):
+            raise EchoplayError(f"No cell of the study fits its game.\n{listing(plan.cells, unfit)}")
         if unfit:
-            _warn(f"Some cells do not fit their game, and are left out.\n{_listing(plan.cells, unfit)}")
+            _warn(f"Some cells do not fit their game, and are left out.\n{listing(plan.cells, unfit)}")
         manifest = _manifest(study, plan, unfit, command)
         if dry_run:
             return Results(folder, manifest, reused=len(plan.cells) - len(lacking))
@@ -77,7 +76,7 @@ def ablate(
         folder.remove([*OUTPUTS, *figure_files(folder.manifest())])
         folder.write_manifest(manifest)
         lacking = _lacking(lacking, folder)  # another command may have played some since
-        todo = [cell for cell in lacking if _group(cell) not in unfit]
+        todo = [cell for cell in lacking if cell.key not in unfit]
         _play(todo, folder, lambda jobs: cluster.run_on_cluster(client, jobs, core) if client else pool.run(jobs), tell)
         results = Results(folder, manifest, played=len(todo), reused=len(plan.cells) - len(lacking))
         write_report(results, folder, pool, tell)
@@ -96,56 +95,18 @@ def _lacking(cells: Sequence[Cell], folder: Folder) -> list[Cell]:
     return [cell for cell in cells if "history" not in (folder.read_cell(cell.key) or ())]
 
 
-def _group(cell: Cell) -> _Group:
-    return cell.game, cell.learner, cell.eta == "theory"
-
-
-def _job(function: Callable[..., Any], cell: Cell) -> Job:
-    return Job(function, cell.game_parcel, (cell.learner_parcel, cell.rounds, cell.rules))
-
-
-def _check(cells: Sequence[Cell], pool: Pool, tell: Progress) -> dict[_Group, str]:
-    """Why each group that does not fit is refused. One worker checks all, so that each kernel is compiled once."""
-    groups: dict[_Group, dict[int | None, list[Cell]]] = {}
-    for cell in cells:
-        groups.setdefault(_group(cell), {}).setdefault(cell.seed, []).append(cell)
-    # A part may refuse one seed or one step size only. Those cells should fail alone, so a refusal must be repeated.
-    suspects = {group: list(seeds.values()) for group, seeds in groups.items()}
-    reasons: dict[_Group, str] = {}
-    for end in (0, -1):
-        names, reasons = list(suspects), {}
-        jobs = [_job(check_cell, suspects[group][end][end]) for group in names]
-        if end == 0:
-            tell("check", 0, len(jobs))
-        for index, outcome in pool.run(jobs, in_turn=True):
-            if outcome.refused:
-                reasons[names[index]] = outcome.error
-            if end == 0:
-                tell("check", index + 1, len(jobs))
-        suspects = {group: suspects[group] for group in reasons}
-    return reasons
-
-
-def _listing(cells: Sequence[Cell], unfit: dict[_Group, str]) -> str:
-    counts = Counter(map(_group, cells))
-    return "\n".join(
-        f"  {group[1]} on {group[0]} ({counts[group]:,} cell{'s' * (counts[group] > 1)}): {reason}"
-        for group, reason in unfit.items()
-    )
-
-
 def _play(
     cells: Sequence[Cell], folder: Folder, run: Callable[[list[Job]], Iterator[tuple[int, Outcome]]], tell: Progress
 ) -> None:
     # Long cells go first, so that no worker is left alone with one at the end. Equal cells are played once.
     distinct = sorted({cell.key: cell for cell in cells}.values(), key=lambda c: -c.rounds * len(c.game_parcel))
     tell("cells", 0, len(distinct))
-    for done, (index, outcome) in enumerate(run([_job(play_cell, cell) for cell in distinct]), start=1):
+    for done, (index, outcome) in enumerate(run([cell.job(play_cell) for cell in distinct]), start=1):
         folder.write_cell(distinct[index].key, {"error": outcome.error} if outcome.error else outcome.value)
         tell("cells", done, len(distinct))
 
 
-def _manifest(study: Study, plan: Plan, unfit: dict[_Group, str], command: str) -> dict[str, Any]:
+def _manifest(study: Study, plan: Plan, unfit: dict[str, str], command: str) -> dict[str, Any]:
     games = []
     for arena in plan.arenas:
         game = next(iter(arena.instances.values()))
@@ -172,5 +133,5 @@ def _manifest(study: Study, plan: Plan, unfit: dict[_Group, str], command: str) 
         "versions": versions(),
         "games": games,
         "learners": [{"name": e.name, "predictor": e.predictor, "regularizer": e.regularizer} for e in plan.entrants],
-        "cells": [{**{n: getattr(c, n) for n in fields}, "unfit": unfit.get(_group(c), "")} for c in plan.cells],
+        "cells": [{**{n: getattr(c, n) for n in fields}, "unfit": unfit.get(c.key, "")} for c in plan.cells],
     }

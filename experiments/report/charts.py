@@ -54,7 +54,7 @@ def charts(results: Results) -> list[Chart]:
         plans: dict[str, tuple[str, str, dict[str, Line | None]]] = {}
         for kind, column, label in (
             ("steps", manifest["metric"], f"{METRICS[manifest['metric']]} at round {game['rounds']:,}"),
-            ("mass", "mass", f"Least lifted mass λ at round {game['rounds']:,}"),
+            ("mass", "mass", f"Least mass λ at round {game['rounds']:,}"),
         ):
             plans[kind] = "Step size η", label, {o.learner: _by_step(o, column, look[o.learner]) for o in ranked}
         for column, label in measures.items():
@@ -80,7 +80,7 @@ def _name(index: int, game: dict[str, Any], kind: str, panel: int, count: int) -
 
 
 def _span(lines: Sequence[Line], noise: float) -> tuple[float, float, float]:
-    """Bands may raise the top, but one seed near 0 must not squeeze all else together, so they do not set the bottom."""
+    """Bands may raise the top. They do not set the bottom, or one seed near 0 would squeeze all else together."""
     middle = np.concatenate([line.y for line in lines])
     top = max(float(line.high.max()) for line in lines)
     return float(middle.min()), float(middle[middle > noise].min(initial=np.inf)), top

@@ -21,6 +21,13 @@ _WIDTH, _HEIGHT, _LEGEND_LINE = 4.4, 2.9, 0.155  # inches
 _DASHES: Any = ("-", (0, (5, 2)), (0, (1, 1.2)), (0, (6, 1.5, 1, 1.5)), "-", (0, (3, 1.5)), (0, (1, 2)), (0, (8, 2)))
 _MARKERS = "osD^vPX<"
 _POWERS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+_SETTINGS = {
+    "svg.fonttype": "none",
+    "savefig.bbox": None,
+    "axes.axisbelow": True,
+    "axes.formatter.useoffset": False,
+    "text.hinting": "no_hinting",  # hinted text is narrower than the PDF's and the SVG's, which share its layout
+}
 _UNDATED: dict[str, Any] = {
     "pdf": {"CreationDate": None},
     "png": {},
@@ -31,7 +38,7 @@ _UNDATED: dict[str, Any] = {
 def draw(chart: Chart) -> dict[str, bytes]:
     """The chart's file in each format."""
     files = {}
-    settings: Any = {"svg.fonttype": "none", "svg.hashsalt": chart.name, "savefig.bbox": None, "axes.axisbelow": True}
+    settings: Any = _SETTINGS | {"svg.hashsalt": chart.name}
     with style(), matplotlib.rc_context(settings), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph .* missing")
         figure = figure_of(chart)
@@ -77,13 +84,16 @@ def _scale(axes: Axes, chart: Chart) -> float:
     least, least_positive, top = chart.span
     axes.set_xscale("log")
     axes.xaxis.set_major_locator(ticker.LogLocator(numticks=9))
-    xs = np.concatenate([[1.0] if line.x is None else line.x for line in chart.lines])
+    xs = np.concatenate([line.x for line in chart.lines if line.x is not None] or [np.ones(1)])
     if xs.max() / xs.min() < 30:
         axes.xaxis.set_major_locator(ticker.LogLocator(base=2))
     floor = -math.inf
     signed = chart.y_label.startswith("Largest regret") and least <= 0
-    if not math.isfinite(least_positive) or (least > 0 and top / least < 8) or (signed and top < 20 * -least):
-        margin = 0.06 * (top - least) or 0.06 * abs(top) or 1.0  # too narrow for decades, or much of it is negative
+    if chart.kind == "mass" and least > 0.1:  # a change in the ninth digit must not fill the picture
+        axes.set_ylim(0, 1.05)
+    elif not math.isfinite(least_positive) or (least > 0 and top / least < 8) or (signed and top < 20 * -least):
+        # Too narrow for decades, or much of it is negative.
+        margin = max(0.06 * (top - least), 0.01 * abs(top)) or 1.0
         axes.set_ylim(least - margin, top + margin)
     else:
         if signed:

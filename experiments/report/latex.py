@@ -25,9 +25,7 @@ _SPECIAL = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
     ALTERNATING: r"\ddag{}",
 }
 _ACCENTS = {"\u0300": "`", "\u0301": "'", "\u0302": "^", "\u0303": "~", "\u0308": '"', "\u030c": "v", "\u0327": "c"}
-_GREEK = dict(
-    zip("αβγδεηθλμρστ", "alpha beta gamma delta epsilon eta theta lambda mu rho sigma tau".split(), strict=True)
-)
+_GREEK = {letter: unicodedata.name(letter).split()[-1].lower() for letter in "αβγδεζηθικμνξπρστυφχψω"} | {"λ": "lambda"}
 
 
 def as_latex(tables: list[Table]) -> str:

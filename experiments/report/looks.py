@@ -4,7 +4,7 @@ _COLOURS = 8  # as many as can be told apart; they index `figures.COLOURS`
 
 
 def panels(learners: list[dict[str, str]]) -> list[tuple[str, list[str]]]:
-    """Each figure's heading and learners. Too many for one figure are parted by regularizer, with the baselines last."""
+    """Each figure's heading and learners. Too many for one are parted by regularizer, with the baselines last."""
     if len(learners) <= _COLOURS:
         return [("", [one["name"] for one in learners])]
     pairings = [one for one in learners if one["predictor"]]

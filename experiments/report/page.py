@@ -165,7 +165,8 @@ def _unfinished(trouble: list[tuple[str, str, str, int, str]]) -> str:
     for status, game, learner, count, why in trouble:
         gathered.setdefault((status, why), []).append(f"{_text(learner)} on {_text(game)} ({counted(count, 'cell')})")
     items = (
-        f'<p><b>{status.capitalize()}.</b> {"<br>".join(map(_text, why.splitlines()))}</p><p class="note">{"; ".join(cells)}</p>'
+        f"<p><b>{status.capitalize()}.</b> {'<br>'.join(map(_text, why.splitlines()))}</p>"
+        f'<p class="note">{"; ".join(cells)}</p>'
         for (status, why), cells in gathered.items()
     )
     return f'<h2 id="unfinished">Unfinished cells</h2>{"".join(items)}'
