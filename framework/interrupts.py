@@ -3,16 +3,19 @@
 import contextlib
 import signal
 import threading
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 
 @contextlib.contextmanager
-def deferred_interrupt() -> Iterator[threading.Event]:
-    """The event is set by the first Ctrl-C. A second one raises at once. A program's own handler is left alone."""
+def deferred_interrupt(has_result: Callable[[], object] = lambda: True) -> Iterator[threading.Event]:
+    """The event is set by the first Ctrl-C. A second one raises at once, as does one with no result to wait for.
+
+    A program's own handler is left alone.
+    """
     pressed = threading.Event()
 
     def note(*_: object) -> None:
-        if pressed.is_set():
+        if pressed.is_set() or not has_result():
             raise KeyboardInterrupt
         pressed.set()
 

@@ -141,7 +141,7 @@ class _Driver:
     def choose(self, pilot: step_size.Pilot) -> float:
         if not pilot.budget:
             self.notices += (f"The run is too short for a pilot, so eta=auto is {pilot.eta:g}.",)
-        with deferred_interrupt() as pressed, np.errstate(all="ignore"):
+        with deferred_interrupt(lambda: pilot.best) as pressed, np.errstate(all="ignore"):
             for _ in pilot.run():
                 if self.progress:
                     self.progress("pilot", pilot.played, pilot.budget)
