@@ -31,6 +31,7 @@ _STYLE: Any = {
     "savefig.dpi": 160,
     "pdf.fonttype": 42,  # journals refuse Type 3 fonts
     "text.usetex": False,
+    "text.parse_math": True,  # or `plain` would leave its backslashes showing
 }
 
 
@@ -49,7 +50,7 @@ def plain(label: str) -> str:
 
 def check_format(path: str | os.PathLike[str]) -> None:
     if Path(path).suffix.lower() not in FORMATS:
-        raise EchoplayError(f"Cannot plot to {path}: the name must end in {', '.join(FORMATS)}.")
+        raise EchoplayError(f"Cannot plot to {path}: the name must end in .png, .pdf or .svg.")
 
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:

@@ -16,3 +16,8 @@ def from_cell(cell: str) -> str:
 def printable(text: str) -> str:
     """The text with control characters spelt out, so that it cannot steer a terminal or break a figure."""
     return "".join(letter if letter.isprintable() else repr(letter)[1:-1] for letter in text)
+
+
+def shortened(text: str, length: int = 30) -> str:
+    """The text, cut so that it leaves room for its neighbours in a table or a legend."""
+    return text if len(text) <= length else text[: length - 3] + "..."

@@ -59,7 +59,11 @@ class Profile:
         """Read a JSON or CSV strategy file."""
         from echoplay.strategy_files import read_tables
 
-        return cls.from_tables(game, read_tables(game, path))
+        tables = read_tables(game, path)
+        try:
+            return cls.from_tables(game, tables)
+        except EchoplayError as error:
+            raise EchoplayError(f"{path}: {error}") from None
 
     def table(self, player: int) -> dict[str, dict[str, float]]:
         """{information set: {action: probability}}, by the game's own labels."""
@@ -104,14 +108,16 @@ def _policy(game: Game, player: int, table: Table) -> Vector:
         raise EchoplayError(f"Player {player}'s strategy must map information sets to {{action: probability}}.")
     for infoset in table:
         if infoset not in labels:
-            raise EchoplayError(f"Player {player} has no information set {infoset!r} in {game.name}.")
+            example = f" One that they have is {next(iter(labels))!r}." if labels else ""
+            raise EchoplayError(f"Player {player} has no information set {infoset!r} in {game.name}.{example}")
     policy = np.array(own.uniform())
     for infoset, actions in labels.items():
         where = f"player {player}'s information set {infoset!r}"
         if not table:
             raise EchoplayError(f"The profile has no strategy for player {player}.")
         if infoset not in table:
-            raise EchoplayError(f"The profile lacks {where}, one of {len(labels) - len(table)} that are missing.")
+            more = f", and {len(labels) - len(table) - 1:,} more" if len(labels) - len(table) > 1 else ""
+            raise EchoplayError(f"The profile lacks {where}{more}. Give probabilities at every one.")
         row = table[infoset]
         for action, value in row.items():
             if action not in actions:
@@ -120,7 +126,8 @@ def _policy(game: Game, player: int, table: Table) -> Vector:
                 raise EchoplayError(f"{value!r:.40} is not a probability: action {action!r} at {where}.")
         total = math.fsum(row.values()) if isinstance(own, Sequential) else 1.0
         if abs(total - 1) > _SUM_TOLERANCE:
-            raise EchoplayError(f"The probabilities at {where} sum to {total:.9g}, not 1.")
+            hint = " Write seven digits or more, or fractions such as 1/3." if abs(total - 1) < 0.02 else ""
+            raise EchoplayError(f"The probabilities at {where} sum to {total:.9g}, not 1.{hint}")
         for action, coordinate in actions.items():
             policy[coordinate] = float(row.get(action, 0.0)) / (total if abs(total - 1) > 1e-14 else 1.0)
     return policy

@@ -8,6 +8,7 @@ import inspect
 import os
 import re
 import sys
+import traceback
 import typing
 import warnings
 import weakref
@@ -17,6 +18,7 @@ from typing import Any, NamedTuple
 from echoplay.errors import EchoplayError, EchoplayWarning, did_you_mean
 
 KINDS = ("learner", "predictor", "regularizer", "decision_set", "game")
+_FILE_MODULE = "echoplay_plugin_"
 
 
 class Entry(NamedTuple):
@@ -78,7 +80,7 @@ def name_of(maker: Any) -> str:
     package = maker.__module__.partition(".")[0]
     for name, (claim, *_) in entries.items():
         target = claim.target
-        if isinstance(target, importlib.metadata.EntryPoint) and target.module.partition(".")[0] == package:
+        if not callable(target) and target.module.partition(".")[0] == package:
             target = getattr(sys.modules.get(target.module), target.attr or "", None)
         if target is maker:
             return name
@@ -112,7 +114,7 @@ def load_plugin(path: str | os.PathLike[str]) -> list[str]:
         source = file.read_bytes()
     except OSError as error:
         raise EchoplayError(f"Cannot read the plugin {path}: {error.strerror}.") from error
-    name = f"echoplay_plugin_{hashlib.sha256(bytes(file) + source).hexdigest()[:16]}"
+    name = f"{_FILE_MODULE}{hashlib.sha256(bytes(file) + source).hexdigest()[:16]}"
     if name not in sys.modules:
         module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None, origin=str(file)))
         vars(module).update(__file__=str(file), __source__=source)  # the file may be edited while this is in use
@@ -145,6 +147,17 @@ def plugin_files() -> list[Path]:
     return list(_from_files)
 
 
+def plugin_line(error: BaseException) -> str | None:
+    """The last line of any plugin's code that an error, or what caused it, passed through."""
+    installed = (claim for kind in KINDS for claims in _entries(kind).values() for claim in claims)
+    packages = {getattr(claim.target, "module", "").partition(".")[0] for claim in installed} - {"echoplay", ""}
+    for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
+        package = str(frame.f_globals.get("__name__")).partition(".")[0]
+        if package in packages or package.startswith(_FILE_MODULE):
+            return f"{frame.f_code.co_filename}, line {line}"
+    return plugin_line(error.__cause__) if error.__cause__ else None
+
+
 def hook(name: str) -> Any:
     """A function of the other subpackages, which the framework does not import."""
     return _entry_points().select(group="echoplay.hooks")[name].load()
@@ -171,7 +184,7 @@ def _entries(kind: str) -> dict[str, list[Entry]]:
 
 
 def _load(kind: str, name: str, entry: Entry) -> Any:
-    if not isinstance(entry.target, importlib.metadata.EntryPoint):
+    if callable(entry.target):  # an entry point's class varies: Dask brings in the backport importlib_metadata
         return entry.target
     try:
         maker = entry.target.load()

@@ -4,7 +4,9 @@ import importlib.metadata
 import json
 import os
 import platform
+import warnings
 import zipfile
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -12,7 +14,7 @@ import attrs
 import numpy as np
 
 from echoplay import __version__, registry, specs
-from echoplay.errors import EchoplayError
+from echoplay.errors import EchoplayError, EchoplayWarning
 from echoplay.history import COLUMNS, History
 from echoplay.interfaces import Game, Learner
 from echoplay.match import Rules
@@ -52,10 +54,11 @@ def write_run(run: Run, path: str | os.PathLike[str]) -> None:
         np.savez(file, **members)
 
 
-def read_run(path: str | os.PathLike[str], game: Game | None) -> Run:
+def read_run(path: str | os.PathLike[str], game: Game | None, progress: Callable[[int], None] | None = None) -> Run:
+    """The run in a file. `progress` is that of `games.load`."""
     header, members = _open(path)
     try:
-        game = _same_game(header["game"], game, path)
+        game = _same_game(header["game"], game, header["plugins"], path, progress)
         learners = tuple(_learner(text, header["plugins"]) for text in header["learners"])
         columns = [members[f"history_{name}"] for name in COLUMNS]
         history = History([dict(zip(COLUMNS, row, strict=True)) for row in zip(*columns, strict=True)])
@@ -64,6 +67,7 @@ def read_run(path: str | os.PathLike[str], game: Game | None) -> Run:
         state = header["state"], [members[f"state_{index}"] for index in range(header["arrays"])]
         if len(learners) != game.players or history.regret.shape[1:] != (game.players,):
             raise ValueError("its parts do not agree on the players")
+        _compare_versions(header["versions"], path)
         return Run(game, learners, Rules(**header["rules"]), history, average, last, tuple(header["notices"]), state)
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise damaged(path, error) from error
@@ -106,15 +110,24 @@ def _open(path: str | os.PathLike[str]) -> tuple[dict[str, Any], dict[str, np.nd
     return header, members
 
 
-def _same_game(saved: dict[str, Any], game: Game | None, path: str | os.PathLike[str]) -> Game:
+def _compare_versions(saved: dict[str, str], path: str | os.PathLike[str]) -> None:
+    changes = [f"{name} {saved.get(name)} (now {now})" for name, now in versions().items() if saved.get(name) != now]
+    if changes:
+        message = f"{path} was written with {', '.join(changes)}. Further rounds may differ from an unbroken run's."
+        warnings.warn(message, EchoplayWarning, stacklevel=4)
+
+
+def _same_game(saved: dict[str, Any], game: Game | None, plugins: list[str], path: object, progress: Any) -> Game:
     if game is None:
         if not saved["source"]:
-            raise EchoplayError(f"{path} was played on a game built in Python. Pass the same game as game=.")
+            raise EchoplayError(f"{path} was played on a game built in Python. Give it with --game (game=).")
         text, options = saved["source"]
         try:
-            game = registry.hook("load_game")(text, **options)
+            game = registry.hook("load_game")(text, progress=progress, **options)
         except EchoplayError as error:
-            raise EchoplayError(f"Cannot load the game of {path}; give it with --game (game=). {error}") from error
+            raise EchoplayError(
+                f"Cannot load the game of {path}; give it with --game (game=). {error}{_plugin_hint(plugins)}"
+            ) from error
     assert game is not None
     if game.fingerprint() != saved["fingerprint"]:
         raise EchoplayError(
@@ -128,10 +141,13 @@ def _learner(text: str, plugins: list[str]) -> Learner:
     try:
         learner: Learner = specs.parse(text)
     except EchoplayError as error:
-        # Opening a file never runs code that it names.
-        hint = f" The run had plugins; load them first with --plugin: {', '.join(plugins)}." if plugins else ""
-        raise EchoplayError(f"Cannot rebuild the learner {text}. {error}{hint}") from error
+        raise EchoplayError(f"Cannot rebuild the learner {text}. {error}{_plugin_hint(plugins)}") from error
     return learner
+
+
+def _plugin_hint(plugins: list[str]) -> str:
+    """Only a hint, since opening a file never runs code that it names."""
+    return f" The run had plugins; load them first with --plugin: {', '.join(plugins)}." if plugins else ""
 
 
 def _spec(learner: Learner) -> str:

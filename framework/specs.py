@@ -6,6 +6,7 @@ import functools
 import inspect
 import math
 import numbers
+import re
 import types
 import typing
 import warnings
@@ -29,6 +30,9 @@ def parse(text: str, kind: str = "learner") -> Any:
     >>> parse("ema_cascade(order=3, rho=1/2)", "predictor")
     ema_cascade(order=3, rho=0.5)
     """
+    if re.fullmatch(r"[\w+ -]{1,60}", text) and not text.strip().isidentifier():  # as papers write it: CFR+, DLRC-OMWU
+        hint = did_you_mean(re.sub("[ -]", "_", text.strip().replace("+", "_plus")), registry.names(kind))
+        raise EchoplayError(f"Cannot read the spec {text!r}.{hint} Write name or name(parameter=value, ...).")
     name, arguments, keywords = split(text)
     maker = registry.lookup(kind, name)
     keywords = checked_arguments(maker, arguments, keywords)

@@ -2,6 +2,8 @@
 
 import contextlib
 import os
+import shutil
+import tempfile
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
@@ -20,22 +22,27 @@ def cache_folder(purpose: str) -> Path:
 
 def check_writable(path: str | os.PathLike[str]) -> None:
     """Refuse, before the work is done, a place that its result could not be written to."""
-    if os.path.exists(path) and not os.path.isfile(path):
-        raise EchoplayError(f"Cannot write {path}: it is a folder or a device. Name a file.")
-    folder = next(parent for parent in Path(path).absolute().parents if os.path.exists(parent))
-    if not folder.is_dir() or not os.access(folder, os.W_OK):
-        raise EchoplayError(f"Cannot write {path}: {folder} is not a folder that can be written to.")
+    target = _target(path)
+    folder = next(parent for parent in target.parents if os.path.exists(parent))
+    try:  # only a trial tells: permission bits say nothing of a read-only disk, or of a name that is too long
+        with tempfile.TemporaryDirectory(prefix=".", suffix=".partial", dir=folder) as room:
+            trial = room / target.relative_to(folder)
+            trial.parent.mkdir(parents=True, exist_ok=True)
+            trial.touch()
+    except OSError as error:
+        raise EchoplayError(f"Cannot write {path} in {folder}: {error.strerror}. Choose another place.") from error
 
 
 @contextlib.contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     """Write beside `path` and rename on success, so that a crash or a second writer leaves a whole file."""
-    check_writable(path)
-    target = Path(os.path.realpath(path))
-    partial = target.with_name(f".{target.name[:100]}.{uuid.uuid4().hex[:12]}.partial")
+    target = _target(path)
+    partial = target.with_name(f".{target.name[:50]}.{uuid.uuid4().hex[:12]}.partial")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with partial.open("wb") as file:
+            with contextlib.suppress(OSError):  # a private file stays private
+                shutil.copymode(target, partial)
             yield file
             file.flush()
             os.fsync(file.fileno())
@@ -45,3 +52,12 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     finally:
         with contextlib.suppress(OSError):
             partial.unlink()
+
+
+def _target(path: str | os.PathLike[str]) -> Path:
+    """The file behind any links, if renaming another over it is what writing to it should mean."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise EchoplayError(f"Cannot write {path}: it is a folder or a device. Name a file.")
+    if os.path.exists(path) and not os.stat(path).st_mode & 0o222:
+        raise EchoplayError(f"Cannot write {path}: it is read-only. Choose another name.")
+    return Path(os.path.realpath(path))

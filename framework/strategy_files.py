@@ -1,6 +1,7 @@
 """Strategies as JSON and CSV, by the game's own labels. docs/saved-files.md has the formats."""
 
 import codecs
+import contextlib
 import csv
 import io
 import json
@@ -12,7 +13,7 @@ from typing import Any
 from echoplay.errors import EchoplayError
 from echoplay.interfaces import Game
 from echoplay.labels import from_cell, to_cell
-from echoplay.storage import atomic_write
+from echoplay.storage import atomic_write, check_writable
 
 FORMAT, VERSION = "echoplay strategy", 1
 _HEADER = ["player", "infoset", "action", "probability"]
@@ -21,8 +22,19 @@ _HEADER = ["player", "infoset", "action", "probability"]
 def check_format(path: str | os.PathLike[str]) -> str:
     suffix = Path(path).suffix.lower()
     if suffix not in (".json", ".csv"):
-        raise EchoplayError(f"A strategy file's name must end in .json or .csv, and {path} does not.")
+        hint = " To get one from a run file: echoplay resume FILE --export NAME.json" if suffix == ".npz" else ""
+        raise EchoplayError(f"A strategy file's name must end in .json or .csv, and {path} does not.{hint}")
     return suffix
+
+
+def check_target(path: str | os.PathLike[str]) -> None:
+    """Before a run, refuse a place where a profile could not be saved, or where it would destroy some other file."""
+    sign = b'"strategy"' if check_format(path) == ".json" else b"infoset"
+    check_writable(path)
+    with contextlib.suppress(OSError), open(path, "rb") as file:
+        head = file.read(65536)
+        if head and sign not in head.replace(b"\0", b"").lower():
+            raise EchoplayError(f"Will not write over {path}, which is not a strategy file. Choose another name.")
 
 
 def write_tables(game: Game, tables: Sequence[dict[str, dict[str, float]]], path: str | os.PathLike[str]) -> None:

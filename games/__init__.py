@@ -8,6 +8,7 @@ __all__, __getattr__, __dir__ = lazy(
         "blotto": "colonel_blotto",
         "builtin": "random_game random_zero_sum tilted_jordan tilted_pennies tilted_rps tilted_shapley",
         "dag_paths": "DagPaths",
+        "load_options": "LoadOptions",
         "loading": "load",
         "multilinear": "MultilinearGame",
         "normal_form": "NormalFormGame",

@@ -1,18 +1,18 @@
 """One way in for every source of games."""
 
 import difflib
-import numbers
 import os
 import re
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import attrs
 
 from echoplay.errors import EchoplayError, did_you_mean
-from echoplay.games.openspiel import DEFAULT_MAX_HISTORIES, load_openspiel
+from echoplay.games.load_options import LoadOptions
+from echoplay.games.openspiel import load_openspiel
 from echoplay.games.readers.messages import check_options
 
 if TYPE_CHECKING:
@@ -20,54 +20,6 @@ if TYPE_CHECKING:
 
 # A name, alone or with arguments. The arguments may be cut short, but "game(1).csv" is a path.
 _SPEC = re.compile(r"\s*([\w-]+)\s*(?:\((?!.*\.[A-Za-z]\w{1,4}\s*\Z).*)?", re.DOTALL)
-
-
-def _option(default: Any, help: str, *, choices: Sequence[str] = (), least: int | None = None) -> Any:
-    def convert(value: Any) -> Any:
-        # 1e8 is a natural way to write a limit, and NumPy's integers are not JSON.
-        is_count = least is not None and isinstance(value, numbers.Real) and not isinstance(value, bool)
-        return int(value) if is_count and abs(value) < 2**63 and value == int(value) else value
-
-    def check(_: object, field: "attrs.Attribute[Any]", value: Any) -> None:
-        if least is not None:
-            fits, wanted = type(value) is int and value >= least, f"a whole number of at least {least}"
-        elif isinstance(default, bool):
-            fits, wanted = isinstance(value, bool), "True or False"
-        else:
-            fits = value is None or (isinstance(value, str) and (value in choices if choices else value != ""))
-            wanted = " or ".join(map(repr, choices)) or "text"
-        if not fits:
-            raise EchoplayError(f"--{field.name.replace('_', '-')} ({field.name}=...) must be {wanted}, not {value!r}.")
-
-    return attrs.field(default=default, converter=convert, validator=check, metadata={"help": help})
-
-
-@attrs.frozen(kw_only=True)
-class LoadOptions:
-    """The options of `load`. Each is also a flag of the command line; None leaves the choice to the reader."""
-
-    split_infosets: bool = _option(
-        False, "Split information sets by the player's own history where recall is imperfect. This changes the game."
-    )
-    max_histories: int = _option(
-        DEFAULT_MAX_HISTORIES, "The largest game to accept, in a tree's nodes or a table's cells.", least=1
-    )
-    cache: bool = _option(True, "Keep games compiled from OpenSpiel strings on disk.")
-    encoding: str | None = _option(None, "A text file's encoding, such as utf-8, utf-16 or cp1251.")
-    separator: str | None = _option(None, "What separates a table's cells: comma, semicolon, tab, space or a symbol.")
-    decimal: str | None = _option(None, "A table's decimal mark: point or comma.", choices=("point", "comma", ".", ","))
-    labels: str | None = _option(
-        None, "What a table labels: none, rows, columns or both.", choices=("none", "rows", "columns", "both")
-    )
-    layout: str | None = _option(
-        None,
-        "How a table or an array holds payoffs: zero-sum (the row player's only), pairs (every player's in each "
-        "cell) or stacked (one player's table after another's).",
-        choices=("zero-sum", "pairs", "stacked"),
-    )
-    comment: str | None = _option(None, "What begins a comment line in a table, or none. By default #, % and // do.")
-    skip_lines: int = _option(0, "How many lines to ignore at the top of a table's file.", least=0)
-    arrays: str | None = _option(None, "The array to read from an .npz file, or one for each player, as in A,B.")
 
 
 def load(game: Any, *, progress: Callable[[int], None] | None = None, **options: Any) -> "Game":

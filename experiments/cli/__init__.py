@@ -1,5 +1,7 @@
 """The `echoplay` command. Nothing heavy is imported until a command runs."""
 
+import errno
+import functools
 import sys
 import warnings
 from typing import Annotated
@@ -8,13 +10,13 @@ import typer
 
 from echoplay import __version__
 from echoplay.errors import EchoplayError, EchoplayWarning
-from echoplay.experiments.cli import ablate, evaluate, filters, listing, run, terminal
+from echoplay.experiments.cli import ablate, evaluate, filters, listing, options, run, terminal
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 app.command()(run.run)
 app.command()(run.resume)
 app.command()(evaluate.evaluate)
-app.command()(ablate.ablate)
+app.command(short_help="Compare parts, each at its best step size, in a report.")(ablate.ablate)
 app.command()(filters.filters)
 app.command("list")(listing.list_names)
 
@@ -37,16 +39,29 @@ def _top(
 
 def main() -> None:
     """Bad input exits 2 with its message, and Ctrl-C exits 130."""
+    note_once = functools.cache(terminal.notice)
     with warnings.catch_warnings():
         warnings.simplefilter("default", EchoplayWarning)
-        warnings.showwarning = lambda message, *_, **__: terminal.notice(str(message))
+        warnings.showwarning = lambda message, *_, **__: note_once(str(message))
         try:
             app(prog_name="echoplay")
-        except EchoplayError as error:
-            terminal.notice(str(error), kind="error")
-            sys.exit(2)
-        except MemoryError:
-            terminal.notice("Out of memory. Use a smaller game, or a predictor with less state.", kind="error")
-            sys.exit(2)
         except KeyboardInterrupt:
             sys.exit(130)
+        except Exception as error:
+            terminal.notice(_message(error), kind="error")
+            sys.exit(2)
+
+
+def _message(error: Exception) -> str:
+    """What to tell the user. A fault of echoplay's own is raised again, for its traceback."""
+    from echoplay import registry
+
+    if isinstance(error, EchoplayError):
+        return options.explained(error)
+    if isinstance(error, MemoryError):
+        return "Out of memory. Use a smaller game, or a predictor with less state."
+    if registry.plugin_line(error):
+        return f"A plugin raised {type(error).__name__}: {options.explained(error)}"
+    if isinstance(error, OSError) and error.errno == errno.ENOSPC:
+        return f"Cannot write the output: {error.strerror}."
+    raise error

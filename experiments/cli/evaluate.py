@@ -7,7 +7,10 @@ import typer
 
 import echoplay
 from echoplay.experiments.cli import terminal
-from echoplay.experiments.cli.options import GameArgument, Json, Plugins, load_plugins, with_load_options
+from echoplay.experiments.cli.options import GameArgument, Json, Plugins, load_game, load_plugins, with_load_options
+from echoplay.experiments.cli.stopping import stoppable_work
+from echoplay.experiments.cli.summary import game_facts
+from echoplay.labels import shortened
 
 
 @with_load_options
@@ -22,22 +25,22 @@ def evaluate(
     load_options: Any = None,
 ) -> None:
     """Score a strategy profile exactly."""
-    with terminal.working() as activity:
+    with stoppable_work() as activity:
         load_plugins(plugin)
-        loaded = echoplay.games.load(game, progress=activity.walking, **load_options)
+        loaded = load_game(game, load_options, activity)
         result = echoplay.evaluate(loaded, loaded.uniform() if file is None else echoplay.Profile.load(loaded, file))
+        facts = game_facts(loaded)
     if json:
         figures = {"values": result.values.tolist(), "gains": result.gains.tolist(), "nash_conv": result.nash_conv}
-        terminal.print_json({"game": loaded.name, **figures})
+        terminal.print_json(facts | figures)
         return
+    profile = str(file or "uniform at each information set")
+    terminal.print_rows([["Game", f"{loaded.name}: {facts['description']}"], ["Profile", profile], []], wrap=True)
     players = zip(loaded.player_names, result.values, result.gains, strict=True)
     terminal.print_rows(
         [
-            ["Game", f"{loaded.name}: {loaded.describe()}"],
-            ["Profile", str(file or "uniform at each information set")],
-            [],
             ["Player", "Expected payoff", "Gain of a best response"],
-            *([name, f"{value:.9g}", f"{gain:.9g}"] for name, value, gain in players),
+            *([shortened(name), f"{value:.9g}", f"{gain:.9g}"] for name, value, gain in players),
             [],
             ["NashConv", f"{result.nash_conv:.9g} (the sum of the gains; 0 is a Nash equilibrium)"],
         ]

@@ -6,15 +6,15 @@ from typing import Annotated
 import typer
 
 from echoplay.experiments.cli import terminal
-from echoplay.experiments.cli.options import Json, Plugins, load_plugins
+from echoplay.experiments.cli.options import Json, Plugins, load_plugins, output_file
 
 
 def filters(
     predictors: Annotated[
-        list[str], typer.Argument(metavar="PREDICTOR...", help='Specs, such as last_value or "ema_cascade(order=4)".')
+        list[str], typer.Argument(metavar="PREDICTOR", help='Specs, such as last_value or "ema_cascade(order=4)".')
     ],
     players: Annotated[int, typer.Option(metavar="N", help="The number of players: a cascade's default order.")] = 2,
-    plot: Annotated[Path | None, typer.Option(metavar="FILE", help="Draw them to a .png, .pdf or .svg file.")] = None,
+    plot: Annotated[Path | None, output_file("Draw them to a .png, .pdf or .svg file.")] = None,
     json: Json = False,
     plugin: Plugins = None,
 ) -> None:

@@ -3,10 +3,8 @@
 import contextlib
 import inspect
 import sys
-import textwrap
 import warnings
 
-from echoplay import registry, specs
 from echoplay.errors import EchoplayError
 from echoplay.experiments.cli import terminal
 from echoplay.experiments.cli.options import Json, Plugins, load_plugins
@@ -14,6 +12,8 @@ from echoplay.experiments.cli.options import Json, Plugins, load_plugins
 
 def list_names(json: Json = False, plugin: Plugins = None) -> None:
     """Show the learners, parts and games, with their parameters."""
+    from echoplay import registry
+
     with contextlib.redirect_stdout(sys.stderr):
         with warnings.catch_warnings(action="ignore"):  # `problems` has the same clashes
             load_plugins(plugin)
@@ -22,20 +22,23 @@ def list_names(json: Json = False, plugin: Plugins = None) -> None:
     if json:
         terminal.print_json(found | {"problems": problems})
         return
-    lines = []
+    rows: list[list[str]] = []
     for title, entries in found.items():
-        lines.append(title.replace("_", " ").capitalize())
+        rows.append([title.replace("_", " ").capitalize()])
         for entry in entries.values():
-            lines.append(f"  {entry['spec']}" + (f"  [{entry['origin']}]" if entry["origin"] != "echoplay" else ""))
-            lines += textwrap.wrap(entry["summary"], 110, initial_indent=" " * 6, subsequent_indent=" " * 6)
-        lines.append("")
-    lines.append("A game can also be an OpenSpiel string, such as kuhn_poker(players=3), or a file's path.")
-    terminal.print_rows([[line] for line in lines])
+            origin = f"  [{entry['origin']}]" if entry["origin"] != "echoplay" else ""
+            rows.append([f"  {entry['spec']}{origin}"])
+            rows += [["    ", entry["summary"]]] if entry["summary"] else []
+        rows.append([])
+    rows.append(["A game can also be an OpenSpiel string, such as kuhn_poker(players=3), or a file's path."])
+    terminal.print_rows(rows, wrap=True)
     for problem in problems:
         terminal.notice(problem, kind="warning")
 
 
 def _described(kind: str) -> dict[str, dict[str, str]]:
+    from echoplay import registry, specs
+
     entries = {}
     for name in registry.names(kind):
         with contextlib.suppress(EchoplayError):

@@ -1,16 +1,23 @@
 """Options that several commands share."""
 
+import contextlib
 import functools
 import inspect
+import os
+import re
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import attrs
 import typer
 
 from echoplay.errors import EchoplayError
-from echoplay.games.loading import LoadOptions
+from echoplay.experiments.cli import terminal
+from echoplay.games.load_options import LoadOptions
+
+if TYPE_CHECKING:
+    from echoplay.interfaces import Game
 
 GameArgument = Annotated[
     str, typer.Argument(metavar="GAME", help="An OpenSpiel string, a built-in's spec, or the path of a game's file.")
@@ -22,19 +29,38 @@ Plugins = Annotated[
 
 
 def whole_number(text: str | int) -> int:
-    """A parser that takes 1e6 and 1_000_000 too."""
-    try:
-        if float(text) % 1 == 0:
-            return int(float(text))
-    except ValueError:
-        pass
+    """A parser that takes 1e6, 1_000_000 and 1,000,000 too."""
+    digits = str(text).replace(",", "") if re.fullmatch(r"\d{1,3}(,\d{3})+", str(text)) else text
+    with contextlib.suppress(ValueError):
+        if float(digits) % 1 == 0:
+            return int(float(digits))
     raise typer.BadParameter(f"{text!r} is not a whole number.")
+
+
+def number_or_word(text: str) -> float | str:
+    """A number, which may be a fraction as in specs; or else the text, for its user to accept or refuse."""
+    top, slash, bottom = text.partition("/")
+    try:
+        return float(top) / float(bottom) if slash else float(text)
+    except (ValueError, ZeroDivisionError):
+        return text
+
+
+def output_file(help: str) -> Any:
+    """An option that names a file to write. Shells leave the ~ in --plot=~/x.png alone."""
+    return typer.Option(metavar="FILE", help=help, parser=lambda text: Path(os.path.expanduser(text)))
+
+
+def load_game(game: str, options: dict[str, Any], activity: terminal.Activity) -> "Game":
+    from echoplay.games.loading import load
+
+    activity.walking(0)
+    return load(game, progress=activity.walking, **options)
 
 
 def load_plugins(files: list[Path] | None) -> None:
     """A broken plugin gets a notice, and the command goes on without it."""
     from echoplay import registry
-    from echoplay.experiments.cli import terminal
 
     for file in files or ():
         try:
@@ -42,7 +68,15 @@ def load_plugins(files: list[Path] | None) -> None:
         except EchoplayError as error:
             if not file.is_file():
                 raise
-            terminal.notice(str(error), kind="warning")
+            terminal.notice(explained(error), kind="warning")
+
+
+def explained(error: BaseException) -> str:
+    """An error's message, with the line of a plugin that is behind it, if any."""
+    from echoplay import registry
+
+    line = registry.plugin_line(error)
+    return f"{error}\n  in {line}" if line else str(error)
 
 
 def with_load_options(command: Callable[..., None]) -> Callable[..., None]:
@@ -60,7 +94,7 @@ def with_load_options(command: Callable[..., None]) -> Callable[..., None]:
         flag = "--" + field.name.replace("_", "-")
         counting: Any = {"parser": whole_number, "metavar": "N"} if type(field.default) is int else {}
         option = typer.Option(
-            f"{flag}/--no-{flag[2:]}" if field.default is True else flag, **field.metadata, **counting
+            f"{flag}/--no-{flag[2:]}" if field.default is True else flag, **{**field.metadata, **counting}
         )
         annotation = Annotated[field.type, option]  # type: ignore[name-defined]
         flags.append(inspect.Parameter(field.name, gathered.KEYWORD_ONLY, default=field.default, annotation=annotation))

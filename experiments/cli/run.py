@@ -1,37 +1,44 @@
 """`echoplay run` and `echoplay resume`."""
 
+import contextlib
+import functools
 import os
+import shlex
+import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, NamedTuple
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 from typer import Option
 
 import echoplay
 from echoplay.errors import EchoplayError, EchoplayWarning
-from echoplay.experiments.cli import terminal
-from echoplay.experiments.cli.options import GameArgument, Json, Plugins, load_plugins, whole_number, with_load_options
-from echoplay.experiments.cli.summary import summary_rows
-from echoplay.storage import check_writable
+from echoplay.experiments.cli import summary, terminal
+from echoplay.experiments.cli.options import (
+    GameArgument,
+    Json,
+    Plugins,
+    load_game,
+    load_plugins,
+    number_or_word,
+    output_file,
+    whole_number,
+    with_load_options,
+)
+from echoplay.experiments.cli.outputs import Outputs
+from echoplay.experiments.cli.stopping import stoppable_work
 
 if TYPE_CHECKING:
     from echoplay.runs import Run
 
-Plot = Annotated[Path | None, Option(metavar="FILE", help="Plot regret and the equilibrium gap: .png, .pdf or .svg.")]
-Export = Annotated[Path | None, Option(metavar="FILE", help="Write the average strategies: .json or .csv.")]
-ExportLast = Annotated[Path | None, Option(metavar="FILE", help="Write the last round's strategies.")]
+Plot = Annotated[Path | None, output_file("Plot regret and the equilibrium gap: .png, .pdf or .svg.")]
+Export = Annotated[Path | None, output_file("Write the average strategies: .json or .csv.")]
+ExportLast = Annotated[Path | None, output_file("Write the last round's strategies.")]
 SaveEvery = Annotated[float, Option(metavar="SECONDS", help="How often to write the run file.")]
 TargetGap = Annotated[float | None, Option(metavar="X", help="Stop once the average's NashConv is at most X.")]
 Threads = Annotated[int, Option(metavar="N", help="Threads for a large game. The result does not depend on them.")]
-
-
-class _Outputs(NamedTuple):
-    save: Path | None
-    plot: Path | None
-    export: Path | None
-    export_last: Path | None
 
 
 @with_load_options
@@ -42,10 +49,12 @@ def run(
         Option(metavar="SPEC", help="A learner for all, or repeat it for each player.  [default: echo]"),
     ] = None,
     rounds: Annotated[int, Option(metavar="N", parser=whole_number, help="How many rounds to play.")] = 1000,
-    eta: Annotated[str | None, Option(metavar="X", help="The step size: a number, auto or theory.")] = None,
+    eta: Annotated[
+        str | None, Option(metavar="X", help="The step size, in place of the spec's: a number, auto or theory.")
+    ] = None,
     json: Json = False,
     plot: Plot = None,
-    save: Annotated[Path | None, Option(metavar="FILE", help="Keep a run file that can be resumed.")] = None,
+    save: Annotated[Path | None, output_file("Keep a run file (.npz) that can be resumed.")] = None,
     save_every: SaveEvery = 60.0,
     export: Export = None,
     export_last: ExportLast = None,
@@ -62,31 +71,42 @@ def run(
     plugin: Plugins = None,
     load_options: Any = None,
 ) -> None:
-    """Let learners play a game, and report their regret."""
-    outputs = _checked(_Outputs(save, plot, export, export_last), game)
-    with terminal.working() as activity:
+    """Let learners play a game, and report their regret.
+
+    Put quotes around a spec that has brackets, as in: echoplay run "kuhn_poker(players=3)" --learner "echo(eta=4)"
+    """
+    outputs = Outputs(save, plot, export, export_last)
+    with stoppable_work() as activity:
+        outputs.check(game)
         load_plugins(plugin)
-        learners = [echoplay.parse(spec) for spec in learner or ["echo"]]
-        learners = learners if eta is None else [one.replace(eta=_number_or_word(eta)) for one in learners]
-        loaded = echoplay.games.load(game, progress=activity.walking, **load_options)
+        learners = _learners(learner or ["echo"], eta)
+        loaded = load_game(game, load_options, activity)
+        keep_earlier_run = functools.cache(outputs.keep_earlier_run)
+
+        def progress(phase: str, done: int, total: int) -> None:
+            activity.playing(phase, done, total)
+            keep_earlier_run()  # once the input has proved good, and before the first save
+
         result, stopped = _until_interrupted(
+            activity,
             lambda: echoplay.play(
                 loaded,
                 learners if len(learners) > 1 else learners[0],
                 rounds,
                 alternate=alternate,
-                averaging=None if averaging is None else _number_or_word(averaging),
+                averaging=None if averaging is None else number_or_word(averaging),
                 normalize=normalize,
                 path_length=path_length,
                 target_gap=target_gap,
                 threads=threads,
                 save=save,
                 save_every=save_every,
-                progress=activity.playing,
-            )
+                progress=progress,
+            ),
         )
-    tuned = any(getattr(one, "eta", None) == "auto" for one in learners)
-    _report(result, outputs, json=json, stopped=stopped, tuned=tuned, target_gap=target_gap)
+        tuned = any(getattr(one, "eta", None) == "auto" for one in learners)
+        report = summary.Summary.of(result, asked=rounds, stopped=stopped, tuned=tuned, target_gap=target_gap)
+    _finish(report, outputs, plugin, json=json)
 
 
 @with_load_options
@@ -98,7 +118,7 @@ def resume(
     ] = None,
     json: Json = False,
     plot: Plot = None,
-    save: Annotated[Path | None, Option(metavar="FILE", help="Write the longer run here, and not over FILE.")] = None,
+    save: Annotated[Path | None, output_file("Write the longer run here, and not over the first.")] = None,
     save_every: SaveEvery = 60.0,
     export: Export = None,
     export_last: ExportLast = None,
@@ -111,14 +131,19 @@ def resume(
     """Continue a saved run, bit for bit, and update its file."""
     if load_options and game is None:
         raise EchoplayError("A run file knows how its game was loaded. Options for loading go only with --game.")
-    with terminal.working() as activity:
+    with stoppable_work() as activity:
+        from echoplay.run_files import read_run
+
         load_plugins(plugin)
-        loaded = None if game is None else echoplay.games.load(game, progress=activity.walking, **load_options)
-        earlier = echoplay.Run.load(file, game=loaded)
+        earlier = read_run(file, None if game is None else load_game(game, load_options, activity), activity.walking)
         total = earlier.rounds if rounds is None else rounds
-        outputs = _Outputs(save or (file if total > earlier.rounds else None), plot, export, export_last)
-        _checked(outputs, *(earlier.game.source or ())[:1])
+        outputs = Outputs(save or (file if total > earlier.rounds else None), plot, export, export_last)
+        in_place = outputs.save is not None and os.path.realpath(outputs.save) == os.path.realpath(file)
+        outputs.check(*(earlier.game.source or ())[:1], *([] if in_place else [file]))
+        if not in_place and total >= earlier.rounds:
+            outputs.keep_earlier_run()
         result, stopped = _until_interrupted(
+            activity,
             lambda: echoplay.resume(
                 earlier,
                 total,
@@ -127,59 +152,51 @@ def resume(
                 save=outputs.save,
                 save_every=save_every,
                 progress=activity.playing,
-            )
+            ),
         )
-    _report(result, outputs, json=json, stopped=stopped, tuned=False, target_gap=target_gap)
+        report = summary.Summary.of(result, asked=total, stopped=stopped, tuned=False, target_gap=target_gap)
+    if rounds is None:
+        terminal.notice("This is the run as it was saved. To continue it, give the total with --rounds.")
+    _finish(report, outputs, plugin, json=json)
 
 
-def _number_or_word(text: str) -> float | str:
-    try:
-        return float(text)
-    except ValueError:
-        return text
+def _learners(specs: list[str], eta: str | None) -> list[Any]:
+    learners = [echoplay.parse(spec) for spec in specs]
+    if eta is None:
+        return learners
+    if not any(hasattr(one, "eta") for one in learners):
+        raise EchoplayError(f"{learners[0]} has no step size. Leave out --eta.")
+    return [one.replace(eta=number_or_word(eta)) if hasattr(one, "eta") else one for one in learners]
 
 
-def _checked(outputs: _Outputs, game: str = "") -> _Outputs:
-    """Refuse before the run what would fail after it."""
-    from echoplay import strategy_files
-
-    paths = [path for path in outputs if path is not None]
-    if len({os.path.realpath(path) for path in (game, *paths)}) <= len(paths):
-        raise EchoplayError("Two outputs, or an output and the game, are the same file. Give each a name of its own.")
-    for path in paths:
-        check_writable(path)
-    for path in filter(None, (outputs.export, outputs.export_last)):
-        strategy_files.check_format(path)
-    if outputs.plot:
-        from echoplay.experiments import figures
-
-        figures.check_format(outputs.plot)
-    return outputs
-
-
-def _until_interrupted(action: Callable[[], "Run"]) -> tuple["Run", bool]:
+def _until_interrupted(activity: terminal.Activity, action: Callable[[], "Run"]) -> tuple["Run", str]:
+    """The run, and the phase in which Ctrl-C stopped it, if it did."""
     try:
         with warnings.catch_warnings(action="ignore", category=EchoplayWarning):  # the report has the run's notices
-            return action(), False
+            return action(), ""
     except echoplay.Interrupted as interrupt:
-        return interrupt.run, True
+        return interrupt.run, activity.phase or "play"
 
 
-def _report(run: "Run", outputs: _Outputs, *, json: bool, stopped: bool, tuned: bool, target_gap: float | None) -> None:
-    if json:
-        terminal.print_json(run.summary() | {"interrupted": stopped})
-        for notice in run.notices:
-            terminal.notice(notice)
-    else:
-        terminal.print_rows(summary_rows(run, stopped=stopped, tuned=tuned, target_gap=target_gap))
-    for path, profile in ((outputs.export, run.average), (outputs.export_last, run.last)):
-        if path:
-            profile.save(path)
-    if outputs.plot:
-        from echoplay.experiments.run_plot import plot_run
-
-        plot_run(run, outputs.plot)
+def _finish(report: summary.Summary, outputs: Outputs, plugins: list[Path] | None, *, json: bool) -> None:
+    """The figures come first, since a plot takes a while."""
+    try:
+        if json:
+            terminal.print_json(report.figures())
+            for notice in report.run.notices:
+                terminal.notice(notice)
+        else:
+            terminal.print_rows(report.rows(), wrap=True)
+    finally:  # a reader that has gone away must not cost the files
+        with contextlib.redirect_stdout(sys.stderr):
+            outputs.write(report.run)
     if any(outputs) and not json:
         terminal.print_rows([[], ["Wrote " + ", ".join(str(path) for path in outputs if path)]])
-    if stopped:
+    if report.stopped:
+        if outputs.save and report.stopped == "pilot":
+            terminal.notice("Resuming would keep this step size, which may be poor. Start again to finish choosing.")
+        elif outputs.save:
+            flags = [word for plugin in plugins or () for word in ("--plugin", str(plugin))]
+            command = shlex.join(["echoplay", "resume", str(outputs.save), "--rounds", str(report.asked), *flags])
+            terminal.notice(f"To continue: {command}")
         raise typer.Exit(130)

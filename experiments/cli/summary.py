@@ -1,44 +1,90 @@
-"""A run's figures, each with what it means."""
+"""A run's figures: for a program, and for a reader, each with what it means."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import echoplay
+from echoplay.labels import shortened
 
 if TYPE_CHECKING:
+    from echoplay.interfaces import Game
     from echoplay.runs import Run
 
 
-def summary_rows(run: "Run", *, stopped: bool, tuned: bool, target_gap: float | None) -> list[list[str]]:
-    game, rules = run.game, run.rules
-    learner = run.learner if isinstance(run.learner, str) else "; ".join(run.learner)
-    updates = "alternating" if rules.alternate else "simultaneous"
-    average = f"average weighted by t^{rules.gamma:g}" if rules.gamma else "uniform average"
-    rounds = f"{run.rounds:,} ({updates} updates, {average})"
-    if stopped:
-        rounds += ", stopped by Ctrl-C"
-    elif target_gap is not None:
-        rounds += f", target gap {target_gap:g} {'reached' if run.nash_conv <= target_gap else 'not reached'}"
-    rows = [
-        ["Game", f"{game.name}: {game.describe()}"],
-        ["Learner", learner + (", from eta=auto; this spec repeats the run" if tuned else "")],
-        ["Rounds", rounds],
-        [],
-    ]
-    for player, (name, regret) in enumerate(zip(game.player_names, run.regret, strict=True)):
-        meaning = "what the best fixed strategy would have added, in total" if player == 0 else ""
-        rows.append([f"Regret of {'player ' * name.isdigit()}{name:.30}", f"{regret:.6g}", meaning])
-    if run.cce_gap is None:
-        rows.append(["CCE gap", "none", "it needs simultaneous updates"])
-    else:
-        rows.append(["CCE gap", f"{run.cce_gap:.6g}", "largest regret per round; 0 is a coarse correlated equilibrium"])
-    rows += [
-        ["NashConv", f"{run.nash_conv:.6g}", "what best responses to the average gain; 0 is a Nash equilibrium"],
-        ["Last NashConv", f"{run.last_nash_conv:.6g}", "the same for the last round's strategies"],
-    ]
-    if run.rules.path_length:
-        lengths = ", ".join(f"{length:.6g}" for length in run.history.path_length[-1])
-        rows.append(["Path length", f"{lengths} (each player's sum of Bregman divergences)"])
-    rows += [[], ["Figures are in the game's own units."]]
-    if game.players > 2 or (game.players == 2 and not game.constant_sum):
-        rows.append(
-            ["NashConv need not go to 0 here: no-regret play ensures that only in two-player constant-sum games."]
-        )
-    return rows + [[f"Note: {notice}"] for notice in run.notices]
+def game_facts(game: "Game") -> dict[str, Any]:
+    """What was loaded, so that a misread file shows."""
+    split = game.source is not None and game.source[1].get("split_infosets")
+    return {
+        "game": game.name,
+        "description": game.describe() + (", with --split-infosets" if split else ""),
+        "players": list(game.player_names),
+        "constant_sum": bool(game.constant_sum),
+    }
+
+
+class Summary(NamedTuple):
+    run: "Run"
+    facts: dict[str, Any]
+    values: list[float]  # each player's expected payoff at the average profile
+    asked: int  # rounds
+    stopped: str  # the phase that Ctrl-C ended, or nothing
+    tuned: bool
+    target_gap: float | None
+
+    @classmethod
+    def of(cls, run: "Run", **circumstances: Any) -> "Summary":
+        return cls(run, game_facts(run.game), echoplay.evaluate(run.game, run.average).values.tolist(), **circumstances)
+
+    def figures(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        lengths = self.run.history.path_length[-1].tolist() if self.run.rules.path_length else None
+        more = {"values": self.values, "path_length": lengths, "interrupted": bool(self.stopped)}
+        return self.run.summary() | self.facts | more
+
+    def rows(self) -> list[list[str]]:
+        run, game = self.run, self.run.game
+        learner = run.learner if isinstance(run.learner, str) else "; ".join(run.learner)
+        rows = [
+            ["Game", f"{game.name}: {self.facts['description']}"],
+            ["Learner", learner + (", as chosen by eta=auto" if self.tuned else "")],
+            ["Rounds", self._rounds()],
+            [],
+        ]
+        for player, (name, regret) in enumerate(zip(game.player_names, run.regret, strict=True)):
+            meaning = "total gain of the best fixed strategy" if player == 0 else ""
+            rows.append([f"Regret of {'player ' * name.isdigit()}{shortened(name)}", f"{regret:.6g}", meaning])
+        if run.cce_gap is None:
+            rows.append(["CCE gap", "none", "it needs simultaneous updates"])
+        else:
+            rows.append(["CCE gap", f"{run.cce_gap:.6g}", "largest regret per round"])
+        rows += [
+            ["NashConv", f"{run.nash_conv:.6g}", "gain of best responses to the average profile"],
+            ["Last NashConv", f"{run.last_nash_conv:.6g}", "the same for the last round's profile"],
+            ["Payoffs", f"{_listed(self.values)} under the average profile"],
+        ]
+        if run.rules.path_length:
+            rows.append(["Path lengths", f"{_listed(run.history.path_length[-1])}, as sums of Bregman divergences"])
+        coarse = "" if run.cce_gap is None else ", and the CCE gap at a coarse correlated equilibrium"
+        rows += [[], [f"Figures are in the game's own units. NashConv is 0 at a Nash equilibrium{coarse}."]]
+        if game.players > 2 or (game.players == 2 and not game.constant_sum):
+            rows.append(
+                ["NashConv need not go to 0 here: no-regret play ensures that only in two-player constant-sum games."]
+            )
+        return rows + [[f"Note: {notice}"] for notice in run.notices]
+
+    def _rounds(self) -> str:
+        rules = self.run.rules
+        settings = [
+            "alternating updates" if rules.alternate else "simultaneous updates",
+            f"average weighted by t^{rules.gamma:g}" if rules.gamma else "uniform average",
+            *([] if rules.normalize else ["payoffs not normalized"]),
+        ]
+        text = f"{self.run.rounds:,} ({', '.join(settings)})"
+        if self.stopped:
+            return f"{text}, stopped by Ctrl-C"
+        if self.target_gap is not None:
+            return f"{text}, target gap {self.target_gap:g} {'not ' * (self.run.nash_conv > self.target_gap)}reached"
+        return text
+
+
+def _listed(numbers: Any) -> str:
+    return ", ".join(f"{number:.6g}" for number in numbers)

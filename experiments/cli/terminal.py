@@ -2,7 +2,11 @@
 
 import contextlib
 import json
+import math
+import os
+import shutil
 import sys
+import textwrap
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -12,21 +16,45 @@ _PHASES = {"pilot": "Choosing eta", "play": "Playing"}
 
 
 def notice(message: str, kind: str = "note") -> None:
-    print(f"{kind}: " + "\n".join(map(printable, message.splitlines())), file=sys.stderr)
+    print(f"{kind}: " + "\n".join(map(printable, message.splitlines())), file=sys.stderr, flush=True)
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(value, allow_nan=False))
+    """One line of strict JSON, which has no NaN or infinity: null stands for them."""
+    print(json.dumps(_finite(value), allow_nan=False), flush=True)
 
 
-def print_rows(rows: Sequence[Sequence[str]]) -> None:
-    """Aligned columns of plain text, in which no label is taken for markup. A row's last cell may run on."""
-    rows = [[printable(cell) for cell in row] for row in rows]
-    widths = [max((len(row[k]) for row in rows if k < len(row) - 1), default=0) for k in range(max(map(len, rows)))]
+def _finite(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def print_rows(rows: Sequence[Sequence[str]], *, wrap: bool = False) -> None:
+    """Aligned columns of plain text, in which no label is taken for markup.
+
+    A row's last cell may run on. With `wrap`, on a terminal, it goes on under its own start.
+    """
+    from rich.cells import cell_len
+
+    cells = [[_shown(cell) for cell in row] or [""] for row in rows]
+    columns = range(max(map(len, cells)))
+    widths = [max((cell_len(row[k]) for row in cells if k < len(row) - 1), default=0) + 2 for k in columns]
+    screen = shutil.get_terminal_size().columns if wrap and sys.stdout.isatty() else sys.maxsize
+    for *first, last in cells:
+        start = "".join(cell + " " * (width - cell_len(cell)) for cell, width in zip(first, widths, strict=False))
+        lines = textwrap.wrap(last, max(screen - cell_len(start), 20), break_long_words=False, break_on_hyphens=False)
+        print((start + ("\n" + " " * cell_len(start)).join(lines)).rstrip())
+    sys.stdout.flush()
+
+
+def _shown(text: str) -> str:
     encoding = sys.stdout.encoding or "utf-8"
-    for row in rows:
-        line = "  ".join(cell.ljust(width) for cell, width in zip(row, widths, strict=False)).rstrip()
-        print(line.encode(encoding, "replace").decode(encoding))
+    if not "×".encode(encoding, "ignore"):
+        text = text.replace("×", "x")
+    return printable(text).encode(encoding, "backslashreplace").decode(encoding)
 
 
 class Activity:
@@ -34,18 +62,29 @@ class Activity:
 
     def __init__(self, bar: Any) -> None:
         self._bar, self._task, self._doing = bar, None, ""
+        self._compiled = False
+        self.phase = ""  # "pilot" or "play", once a round has been played
 
     def walking(self, histories: int) -> None:
-        self._show("Reading the game", histories, None, f"{histories:,} histories")
+        self._show("Reading the game", histories, None, f"{histories:,} histories" if histories else "")
 
     def compiling(self, kernel: str) -> None:
+        if self._bar is None and not self._compiled:  # a log would otherwise show a long wait with no cause
+            notice("Compiling kernels. This happens on first use only, and can take half a minute.")
+        self._compiled = True
         self._show("Compiling, on first use only", 0, None, kernel)
 
     def playing(self, phase: str, done: int, total: int) -> None:
+        self.phase = phase
         self._show(_PHASES[phase], done, total, f"{done:,} of {total:,} rounds")
 
     def counting(self, doing: str, done: int, total: int) -> None:
         self._show(doing, done, total, f"{done:,} of {total:,}")
+
+    def close(self) -> None:
+        """Erase the line, and show the cursor again."""
+        if self._bar is not None:
+            self._bar.stop()
 
     def _show(self, doing: str, done: int, total: int | None, detail: str) -> None:
         if self._bar is None:
@@ -53,7 +92,7 @@ class Activity:
         if doing != self._doing:
             if self._task is not None:
                 self._bar.remove_task(self._task)
-            self._task, self._doing = self._bar.add_task(doing, total=total, detail=detail), doing
+            self._task, self._doing = self._bar.add_task(doing, total=total, completed=done, detail=detail), doing
         self._bar.update(self._task, completed=done, detail=detail)
 
 
@@ -72,10 +111,11 @@ def working() -> Iterator[Activity]:
 
 
 def _bar() -> Any:
-    if not sys.stderr.isatty():
+    if not sys.stderr.isatty() or os.environ.get("TERM") in ("dumb", "unknown"):
         return contextlib.nullcontext()
     from rich import console, progress
 
-    columns = "{task.description}", progress.BarColumn(), progress.TextColumn("{task.fields[detail]}", markup=False)
+    detail = progress.TextColumn("{task.fields[detail]}", markup=False)
+    columns = "{task.description}", progress.BarColumn(), detail, progress.TimeRemainingColumn()
     stream = console.Console(file=sys.stderr, markup=False, highlight=False)
-    return progress.Progress(*columns, progress.TimeRemainingColumn(), console=stream, transient=True)
+    return progress.Progress(*columns, console=stream, transient=True, refresh_per_second=5)

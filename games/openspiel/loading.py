@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from typing import TYPE_CHECKING, Any
 
 from echoplay.errors import EchoplayError, did_you_mean
+from echoplay.games.load_options import DEFAULT_MAX_HISTORIES
 from echoplay.games.openspiel import cache as disk
 from echoplay.games.openspiel.compiled import CompiledGame
 from echoplay.games.openspiel.guard import compile_in_child
-from echoplay.games.openspiel.opening import UnknownGameError, game_names, open_game, turn_based
-from echoplay.games.openspiel.size import DEFAULT_MAX_HISTORIES, too_large
+from echoplay.games.openspiel.opening import UnknownGameError, game_names, open_game, turn_based, without_spaces
+from echoplay.games.openspiel.size import too_large
 from echoplay.games.openspiel.walk import Progress, walk
 
 if TYPE_CHECKING:
@@ -47,7 +48,7 @@ def load_openspiel(
     )
     from echoplay.games.openspiel.game import OpenSpielGame  # slow to import, so not before a refusal
 
-    return OpenSpielGame(compiled, game.strip() if isinstance(game, str) else game)
+    return OpenSpielGame(compiled, without_spaces(game) if isinstance(game, str) else game)
 
 
 def compile_game(
@@ -65,7 +66,7 @@ def compile_game(
     split, limit = bool(split_infosets), int(min(max_histories, 2**53))
     pyspiel = sys.modules.get("pyspiel")
     if isinstance(game, str):
-        name = game.strip()
+        name = without_spaces(game)
         registered = pyspiel.registered_names() if pyspiel else []
         # A child cannot see games registered here, and an edited copy of a Python game often keeps its name.
         if not any(part.startswith("python_") and part in registered for part in game_names(name)):

@@ -20,6 +20,11 @@ class UnknownGameError(EchoplayError):
         return f"Unknown game {self.name!r}."
 
 
+def without_spaces(string: str) -> str:
+    """OpenSpiel takes a space beside a parameter's name for part of it. One inside a value (blind=100 50) stays."""
+    return re.sub(r"([(,])\s*(\w+)\s*=\s*", r"\1\2=", string.strip())
+
+
 def game_names(string: str) -> list[str]:
     """The game that a string names, then the games among its parameters."""
     return [string.partition("(")[0], *re.findall(r"=([^=(),]+)\(", string)]

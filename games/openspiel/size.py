@@ -6,8 +6,6 @@ from typing import Any
 
 from echoplay.errors import EchoplayError
 
-DEFAULT_MAX_HISTORIES = 20_000_000
-
 _BATCHES, _PROBES = 40, 8
 _LOOKAHEAD = 4  # children tried at each step, so that a probe is not cut short by the first way to end the game
 _MAX_STEPS = 20_000  # over all probes

@@ -68,6 +68,8 @@ def _choose(stored: list[str], arrays: str | None) -> list[str]:
     """The names of the arrays to read, in the players' order."""
     if not stored:
         raise EchoplayError("This archive holds no NumPy arrays. If it is a spreadsheet, save the sheet as CSV.")
+    if {"header", "history_rounds"} <= set(stored):
+        raise EchoplayError("This is a run file, not a game. Open it with `echoplay resume` (Run.load).")
     listed = ", ".join(map(quoted, stored[:12]))
     if arrays is not None:
         names = [name.strip() for name in arrays.split(",")]

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from echoplay.errors import EchoplayError
-from echoplay.games.openspiel import DEFAULT_MAX_HISTORIES
+from echoplay.games.load_options import DEFAULT_MAX_HISTORIES
 from echoplay.games.readers.arrays import read_npy, read_npz
 from echoplay.games.readers.contents import NormalFormFile, TreeFile
 from echoplay.games.readers.decoding import decode

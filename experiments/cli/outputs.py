@@ -1,0 +1,58 @@
+"""The files that a run leaves behind: checked before it starts, and written when it ends."""
+
+import os
+import shutil
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from echoplay.errors import EchoplayError
+from echoplay.experiments.cli import terminal
+from echoplay.storage import atomic_write, check_writable
+
+if TYPE_CHECKING:
+    from echoplay.runs import Run
+
+
+class Outputs(NamedTuple):
+    """Each is named as its flag is. The play loop writes `save` itself."""
+
+    save: Path | None
+    plot: Path | None
+    export: Path | None
+    export_last: Path | None
+
+    def check(self, *inputs: str | Path) -> None:
+        """Refuse before the run what would fail after it, or would destroy a file of another kind."""
+        from echoplay import run_files, strategy_files
+
+        users = {os.path.realpath(os.path.expanduser(path)): "an input" for path in inputs if os.path.isfile(path)}
+        for name, path in self._asdict().items():
+            flag = "--" + name.replace("_", "-")
+            if path and (user := users.setdefault(os.path.realpath(path), flag)) != flag:
+                raise EchoplayError(f"{flag} names the same file as {user}: {path}. Give it a name of its own.")
+        if self.save:
+            run_files.check_target(self.save)
+        for path in filter(None, (self.export, self.export_last)):
+            strategy_files.check_target(path)
+        if self.plot:
+            from echoplay.experiments import figures
+
+            figures.check_format(self.plot)
+            check_writable(self.plot)
+
+    def keep_earlier_run(self) -> None:
+        """Repeating a command by mistake must not cost the run that it saved."""
+        if self.save and self.save.is_file() and self.save.stat().st_size:
+            backup = Path(f"{self.save}.bak")
+            with atomic_write(backup) as copy, self.save.open("rb") as original:
+                shutil.copyfileobj(original, copy)
+            terminal.notice(f"{self.save} held another run, which is now in {backup}.")
+
+    def write(self, run: "Run") -> None:
+        for path, profile in ((self.export, run.average), (self.export_last, run.last)):
+            if path:
+                profile.save(path)
+        if self.plot:
+            from echoplay.experiments.run_plot import plot_run
+
+            plot_run(run, self.plot)
