@@ -1,5 +1,6 @@
 """Find the cells whose learner does not fit their game, before any is played."""
 
+from collections import Counter
 from collections.abc import Callable, Sequence
 
 from echoplay.experiments.ablation.cell import check_cell
@@ -24,15 +25,15 @@ def unfit_cells(
 
 
 def listing(cells: Sequence[Cell], unfit: dict[str, str]) -> str:
-    """A line for each learner and game, with the first of its reasons."""
-    reasons: dict[tuple[str, str], list[str]] = {}
+    """Each reason, and under it the learners and games that it holds for."""
+    places: dict[str, Counter[str]] = {}
     for cell in cells:
         if cell.key in unfit:
-            reasons.setdefault((cell.learner, cell.game), []).append(unfit[cell.key])
-    return "\n".join(
-        f"  {learner} on {game} ({len(own):,} cell{'s' * (len(own) > 1)}): {own[0]}"
-        for (learner, game), own in reasons.items()
-    )
+            places.setdefault(unfit[cell.key], Counter())[f"{cell.learner} on {cell.game}"] += 1
+    lines = []
+    for reason, counts in places.items():
+        lines += [f"  {reason}", *(f"    {place} ({n:,} cell{'s' * (n > 1)})" for place, n in counts.items())]
+    return "\n".join(lines)
 
 
 def _group(cell: Cell) -> tuple[str, str, bool]:

@@ -45,6 +45,7 @@ class Standing(NamedTuple):
     score: float  # the study's metric at the best step; inf if there is none
     at_edge: bool
     status: str  # ok, or why there is no best step
+    overshoot: float | None = None  # the metric's worst at any larger step of the grid
 
     @property
     def alternates(self) -> bool:
@@ -69,7 +70,7 @@ def standing(rows: Sequence[Row], metric: str, over_seeds: str) -> Standing:
     index = scores.index(score)
     if swept and not at_edge and score in grid[1:-1]:
         index = scores.index(score, 1)  # of equals, one that is inside the grid
-    return Standing(*names, steps, steps[index], score, at_edge, "ok")
+    return Standing(*names, steps, steps[index], score, at_edge, "ok", max(grid[index + 1 :], default=None))
 
 
 def growth(rounds: np.ndarray, regret: np.ndarray, spread: float) -> tuple[float | None, bool | None]:

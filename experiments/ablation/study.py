@@ -11,7 +11,7 @@ import attrs
 
 from echoplay.errors import EchoplayError, did_you_mean
 from echoplay.experiments.ablation.ranges import expand
-from echoplay.games.loading import LoadOptions
+from echoplay.games.load_options import LoadOptions
 
 # The best step is near 16 on Kuhn and 512 on Leduc, and below 1 on some small matrices.
 DEFAULT_ETAS = tuple(2.0**power for power in range(-2, 15))
@@ -121,6 +121,10 @@ def _games(value: Any) -> tuple[GameEntry, ...]:
     entries = []
     for one in _several(value):
         if isinstance(one, Mapping):
+            if stray := (one.keys() & attrs.fields_dict(Study)) - attrs.fields_dict(GameEntry).keys():
+                raise EchoplayError(
+                    f"{min(stray)} is a setting of the whole study. In a file, move it above the first [[games]]."
+                )
             check_names(one, attrs.fields_dict(GameEntry), "A game of a study")
             if "game" not in one:
                 raise EchoplayError('The table of a game must say which it is, as in game = "kuhn_poker".')

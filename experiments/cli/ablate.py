@@ -1,6 +1,5 @@
 """`echoplay ablate`."""
 
-import math
 import shlex
 import sys
 from pathlib import Path
@@ -10,7 +9,7 @@ import typer
 from typer import Option
 
 from echoplay.experiments.cli import terminal
-from echoplay.experiments.cli.options import Json, Plugins, whole_number, with_load_options
+from echoplay.experiments.cli.options import Json, Plugins, number_or_word, whole_number, with_load_options
 
 if TYPE_CHECKING:
     from echoplay.experiments.ablation.results import Results
@@ -71,7 +70,8 @@ def ablate(
     lists = {"games": game, "predictors": predictor, "regularizers": regularizer, "learners": learner, "etas": eta}
     settings: dict[str, Any] = {name: values or None for name, values in lists.items()}
     settings |= {"rounds": rounds, "seeds": seeds, "metric": metric, "over_seeds": over_seeds, "title": title}
-    settings |= {"assembly": assembly, "alternate": alternate, "averaging": _gamma(averaging), "normalize": normalize}
+    settings |= {"assembly": assembly, "alternate": alternate, "normalize": normalize}
+    settings |= {"averaging": None if averaging is None else number_or_word(averaging)}
     study = experiments.Study() if file is None else experiments.Study.load(file)
     with terminal.working() as activity:
         results = experiments.ablate(
@@ -91,21 +91,13 @@ def ablate(
         raise typer.Exit(1)
 
 
-def _gamma(text: str | None) -> float | str | None:
-    try:
-        return None if text is None else float(text)
-    except ValueError:
-        return text
-
-
 def _report(results: "Results", *, json: bool, dry_run: bool) -> None:
     from echoplay.experiments.report.terminal import tally
 
     if json:
         counts = {status: results.count(status) for status in ("ok", "failed", "unfit", "missing")}
         work = {"cells": len(results.rows), "played": results.played, "reused": results.reused}
-        best = [{name: None if value == math.inf else value for name, value in row.items()} for row in results.best]
-        terminal.print_json({"folder": str(results.folder), **work, **counts, "best": best})
+        terminal.print_json({"folder": str(results.folder), **work, **counts, "best": results.best})
     elif dry_run:
         terminal.print_rows([[f"{tally(results)} Nothing was played or written."]])
     else:

@@ -69,7 +69,8 @@ def charts(results: Results) -> list[Chart]:
             span = _span(every, noise)
             for panel, (heading, members) in enumerate(groups):
                 if own_lines := [line for name in members if (line := by_learner.get(name))]:
-                    name, title = _name(index, game, kind, panel, len(groups)), f"{game['name']}\n{heading}".strip()
+                    below = "; ".join(filter(None, (heading, _over_seeds(manifest, game, kind))))
+                    name, title = _name(index, game, kind, panel, len(groups)), f"{game['name']}\n{below}".strip()
                     made.append(Chart(name, game["name"], kind, title, x_label, y_label, own_lines, span))
     return made
 
@@ -77,6 +78,11 @@ def charts(results: Results) -> list[Chart]:
 def _name(index: int, game: dict[str, Any], kind: str, panel: int, count: int) -> str:
     slug = re.sub("[^a-z0-9]+", "-", game["name"].lower())[:40].strip("-") or "game"
     return f"{index + 1}-{slug}-{kind}" + (f"-{panel + 1}" if count > 1 else "")
+
+
+def _over_seeds(manifest: dict[str, Any], game: dict[str, Any], kind: str) -> str:
+    summary = "median" if kind == "time" else manifest["over_seeds"]
+    return f"{summary} and range of {len(game['seeds'])} seeds" if len(game["seeds"]) > 1 else ""
 
 
 def _span(lines: Sequence[Line], noise: float) -> tuple[float, float, float]:

@@ -66,7 +66,8 @@ def figure_of(chart: Chart) -> Figure:
         _bars(axes, chart, labels)
         return figure
     floor = _scale(axes, chart)
-    handles = [_line(axes, line, floor, dotted=chart.x_label != "Round") for line in chart.lines]
+    shade = min(0.15, 0.22 / len(chart.lines))  # bands overlap, and together must not hide the lines
+    handles = [_line(axes, line, floor, shade, dotted=chart.x_label != "Round") for line in chart.lines]
     if all(line.x is None for line in chart.lines):
         axes.set(xticks=[], xlabel="These learners have no step size to sweep")
     figure.legend(
@@ -122,16 +123,16 @@ def _tick(value: float, _: Any = None) -> str:
     )
 
 
-def _line(axes: Axes, line: Line, floor: float, *, dotted: bool) -> Any:
+def _line(axes: Axes, line: Line, floor: float, shade: float, *, dotted: bool) -> Any:
     colour, marker = COLOURS[line.look], _MARKERS[line.look]
     look: Any = {"color": colour, "linestyle": _DASHES[line.look], "linewidth": 1.4}
     y, low, high = (np.maximum(values, floor) for values in (line.y, line.low, line.high))
     if line.x is None:
         if low[0] < high[0]:
-            axes.axhspan(low[0], high[0], color=colour, alpha=0.1, linewidth=0)
+            axes.axhspan(low[0], high[0], color=colour, alpha=shade, linewidth=0)
         return axes.axhline(y[0], **look)
     if (low < high).any():
-        axes.fill_between(line.x, low, high, color=colour, alpha=0.1, linewidth=0)
+        axes.fill_between(line.x, low, high, color=colour, alpha=shade, linewidth=0)
     if line.marked is not None:
         axes.plot(line.x[line.marked], y[line.marked], marker, color=colour, markersize=8, fillstyle="none", zorder=3)
     spacing = max(len(y) // 5, 1)  # staggered, so that curves that coincide can each be seen

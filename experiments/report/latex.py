@@ -7,7 +7,7 @@ from echoplay.experiments.report.tables import ALTERNATING, EDGE, Entry, Table
 from echoplay.labels import printable
 
 _LINE = 72  # about as many letters as fit across the page of the article class in \small
-_MOST_ROWS = 40  # a float cannot break across pages
+_MOST_LINES = 36  # a float cannot break across pages
 _SPECIAL = {letter: f"\\{letter}" for letter in "#$%&_{}"} | {
     "\\": r"\textbackslash{}",
     "<": r"\textless{}",
@@ -50,7 +50,7 @@ def _letter(letter: str) -> str:
 
 
 def _floats(table: Table) -> list[str]:
-    columns = table.regularizers
+    columns, most_rows = table.regularizers, _MOST_LINES
     longest = max(map(len, [*table.matrix, *table.baselines]))
     if columns and longest + sum(max(len(name), 17) + 3 for name in columns) <= _LINE:
         layout, header = "l" * (1 + len(columns)), ["Predictor", *map(escape, columns)]
@@ -62,11 +62,11 @@ def _floats(table: Table) -> list[str]:
         entries = {f"{p} + {r}": entry for p, row in table.matrix.items() for r, entry in row.items()}
         wraps = max(map(len, [*entries, *table.baselines])) > _LINE - 22
         layout, header = "p{0.65\\linewidth}l" if wraps else "ll", ["Learner", "Result"]
-        name = r"\raggedright {}" if wraps else "{}"
+        name, most_rows = (r"\raggedright {}", _MOST_LINES // 2) if wraps else ("{}", _MOST_LINES)
         pairings = [[name.format(escape(n)), _entry(e)] for n, e in entries.items()]
         baselines = [[name.format(escape(n)), _entry(e)] for n, e in table.baselines.items()]
     rows = [" & ".join(row) + r" \\" for row in pairings + baselines]
-    if pairings and baselines and len(pairings) % _MOST_ROWS:
+    if pairings and baselines and len(pairings) % most_rows:
         rows[len(pairings)] = f"\\midrule\n{rows[len(pairings)]}"
     caption = f"{escape(table.game['name'])}. {table.caption}, at each learner's best step size $\\eta$ (in brackets)."
     caption = " ".join([caption, *map(escape, table.notes)])
@@ -81,13 +81,13 @@ def _floats(table: Table) -> list[str]:
                 r"\toprule",
                 " & ".join(header) + r" \\",
                 r"\midrule",
-                *rows[start : start + _MOST_ROWS],
+                *rows[start : start + most_rows],
                 r"\bottomrule",
                 r"\end{tabular}",
                 "\\end{table}\n",
             ]
         )
-        for start in range(0, len(rows), _MOST_ROWS)
+        for start in range(0, len(rows), most_rows)
     ]
 
 

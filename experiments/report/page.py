@@ -9,7 +9,17 @@ from echoplay.experiments.ablation.results import Results
 from echoplay.experiments.ablation.standings import LEVEL, Standing
 from echoplay.experiments.report.charts import Chart
 from echoplay.experiments.report.page_style import STYLE
-from echoplay.experiments.report.tables import ALTERNATING, EDGE, Entry, Table, counted, number, step_text, troubles
+from echoplay.experiments.report.tables import (
+    ALTERNATING,
+    EDGE,
+    METRICS,
+    Entry,
+    Table,
+    counted,
+    number,
+    step_text,
+    troubles,
+)
 from echoplay.experiments.report.terminal import tally
 from echoplay.labels import printable
 
@@ -17,8 +27,8 @@ _OPEN_GAMES = 3  # with more games than this, only the first one's details start
 _GROUPS = {
     "Against the step size": (
         ("steps", "mass"),
-        "A ring marks each best step, and a level line is a learner with no step size to sweep. A lifted regularizer "
-        "slows its own learning as its mass λ falls below 1.",
+        "A large marker shows each best step, and a level line is a learner whose step size is not swept. A lifted "
+        "regularizer slows its own learning as its mass λ falls below 1.",
     ),
     "Against rounds, each at its best step size": (
         ("regret", "cce-gap", "nash-conv", "last-nash-conv"),
@@ -29,7 +39,17 @@ _GROUPS = {
         "The median over the seeds at the best step size, with the measurements and without compiling.",
     ),
 }
-_COLUMNS = ("Regret", "CCE gap", "NashConv", "Last NashConv", "Growth", "Levelled off", "Mass λ", "Seconds")
+_COLUMNS = (
+    "Regret",
+    "CCE gap",
+    "NashConv",
+    "Last NashConv",
+    "Growth",
+    "Levelled off",
+    "Mass λ",
+    "Seconds",
+    "Overshoot",
+)
 
 
 def as_page(results: Results, tables: list[Table], charts: list[Chart], pictures: dict[str, str]) -> str:
@@ -54,7 +74,8 @@ def as_page(results: Results, tables: list[Table], charts: list[Chart], pictures
         '<h2 id="games">Game by game</h2>',
         '<p class="quiet">Regret is the largest among the players. Growth is the peak regret in the last decade of '
         "rounds over the peak in the decade before: 1 is constant regret, 3.16 is √T and 10 is linear. Regret has "
-        f"levelled off if its growth is at most {LEVEL}, or if it is no longer above 0.</p>",
+        f"levelled off if its growth is at most {LEVEL}, or if it is no longer above 0. Overshoot is the worst "
+        f"result ({METRICS[manifest['metric']].replace('Largest ', '')}) at any step size above the best.</p>",
         *(_details(results, index, table, charts, pictures) for index, table in enumerate(tables)),
         _unfinished(trouble) if trouble else "",
         _reproduce(results),
@@ -147,6 +168,7 @@ def _figures(own: Standing) -> list[str]:
         level if levelled else "–",
         number(min(best.values("mass"), default=None)),
         number(best._replace(over_seeds="median").summary("seconds")),
+        number(own.overshoot),
     ]
     return [f"<td>{cell}</td>" for cell in cells]
 

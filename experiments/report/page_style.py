@@ -15,9 +15,10 @@ nav a { margin-right: 1rem; white-space: nowrap; }
 .quiet, small { color: #56606a; }
 .note { font-size: .87rem; color: #56606a; }
 .warning { border-left: 4px solid #d55e00; background: #fdf3ec; padding: .5rem .8rem; }
-.cards { display: flex; flex-wrap: wrap; gap: 1rem; margin-top: 1rem; }
-.card { flex: 1 1 24rem; min-width: 0; max-width: 100%; border: 1px solid #d5dade; border-radius: 6px; padding: .9rem; }
-.card.wide { flex-basis: 100%; }
+.cards { display: grid; gap: 1rem; margin-top: 1rem;
+  grid-template-columns: repeat(auto-fit, minmax(min(26rem, 100%), 1fr)); }
+.card { min-width: 0; border: 1px solid #d5dade; border-radius: 6px; padding: .9rem; }
+.card.wide { grid-column: 1 / -1; }
 .scroll { overflow-x: auto; margin: .6rem 0; }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; font-size: .92rem; }
 th, td { padding: .3rem .7rem; border-bottom: 1px solid #e3e7ea; text-align: right; }
@@ -25,13 +26,11 @@ td { white-space: nowrap; }
 th { font-weight: 600; }
 thead th { border-bottom: 1.5px solid #56606a; vertical-align: bottom; }
 tbody th { font-weight: 400; }
-th:first-child, .text { text-align: left; }
-th:first-child { position: sticky; left: 0; background: #fff; padding-left: 0; }
-td.text { white-space: normal; min-width: 8rem; }
+th:first-child { text-align: left; position: sticky; left: 0; background: #fff; padding-left: 0; }
 td small { display: block; font-size: .78rem; font-weight: 400; line-height: 1.2; color: #39424a; }
-.baselines td small { display: inline-block; min-width: 4.2rem; }
+.baselines td, .baselines th { text-align: left; }
+.baselines td small { display: inline; margin-left: .3rem; }
 .leads { font-weight: 700; }
-.swatch { display: inline-block; width: .7em; height: .7em; margin-right: .4em; border-radius: 50%; }
 details { border-bottom: 1px solid #e3e7ea; padding: .6rem 0; }
 summary { cursor: pointer; }
 summary h3 { display: inline; }

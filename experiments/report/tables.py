@@ -100,7 +100,8 @@ def _table(results: Results, game: dict[str, Any]) -> Table:
     seeds = len(game["seeds"])
     over = f", {results.manifest['over_seeds']} of {seeds} seeds" if seeds > 1 else ""
     caption = f"{METRICS[metric]} after {counted(game['rounds'], 'round')}{over}"
-    return Table(game, caption, matrix, baselines, _verdict(rivals, noise), _notes(results, game, noise))
+    verdict = f"{_verdict(rivals, noise)} {_overshoot(rivals, noise)}".strip()
+    return Table(game, caption, matrix, baselines, verdict, _notes(results, game, noise))
 
 
 def _verdict(rivals: list[Standing], noise: float) -> str:
@@ -111,17 +112,30 @@ def _verdict(rivals: list[Standing], noise: float) -> str:
         own.learner for own in rivals if number(own.score) == number(least) or max(abs(own.score), abs(least)) <= noise
     ]
     if len(leaders) == len(rivals):
-        return "No learner does better than another, to three digits."
+        return "At the best steps, no learner does better than another, to three digits."
     tied = f", tied with {counted(len(leaders) - 1, 'other')}" if len(leaders) > 1 else ""
     sentences = [f"Lowest: {min(rivals, key=lambda own: own.score).learner}{tied}."]
-    pairings = [own for own in rivals if own.predictor]
+    return " ".join([*sentences, _effects("At the best steps", [(own, own.score) for own in rivals], noise)]).strip()
+
+
+def _overshoot(rivals: list[Standing], noise: float) -> str:
+    """Parts that tie at their best steps can differ widely in what too large a step costs."""
+    scores = [(own, own.overshoot) for own in rivals if own.overshoot is not None]
+    if any(own.predictor and own.overshoot is None for own in rivals):
+        return ""
+    return _effects("At each pairing's worst step above its best", scores, noise)
+
+
+def _effects(opening: str, scores: list[tuple[Standing, float]], noise: float) -> str:
+    clauses = []
     for changed, held in (("predictor", "regularizer"), ("regularizer", "predictor")):
         lines: dict[str, list[float]] = {}
-        for own in pairings:
-            lines.setdefault(getattr(own, held), []).append(own.score)
+        for own, score in scores:
+            if own.predictor:
+                lines.setdefault(getattr(own, held), []).append(score)
         if effect := _effect((line for line in lines.values() if len(line) > 1), noise):
-            sentences.append(f"The {changed} alone changes it by {effect}.")
-    return " ".join(sentences)
+            clauses.append(f"the {changed} alone {'' if clauses else 'changes the result '}by {effect}")
+    return f"{opening}, {', and '.join(clauses)}." if clauses else ""
 
 
 def _effect(lines: Iterable[list[float]], noise: float) -> str:
@@ -155,6 +169,9 @@ def _notes(results: Results, game: dict[str, Any], noise: float) -> list[str]:
         )
     if rows and all(abs(row[metric]) <= noise for row in rows):
         notes.append("Every figure is 0 up to rounding. If play starts at an equilibrium, the game tests nothing.")
+    at_best = [own.best.values(metric) for own in standings if own.best]
+    if results.manifest["over_seeds"] == "mean" and any(min(one) < -noise and max(one) > noise for one in at_best):
+        notes.append("Some seeds have negative regret, which offsets the others in a mean. See the worst seeds too.")
     unfinished = sum(row["game"] == game["name"] and row["status"] in ("failed", "missing") for row in results.rows)
     if unfinished:
         notes.append(f"{counted(unfinished, 'cell')} did not finish. A step size counts only if all its seeds did.")

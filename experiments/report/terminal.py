@@ -32,13 +32,19 @@ def tally(results: Results) -> str:
 
 
 def _body(table: Table) -> list[str]:
+    blocks: list[list[str]] = []  # a matrix that is too wide goes on below itself
+    for name in table.regularizers:
+        if blocks and max(map(len, _matrix(table, [*blocks[-1], name]))) <= _WIDTH:
+            blocks[-1].append(name)
+        else:
+            blocks.append([name])
     baselines = [[name, _text(entry)] for name, entry in table.baselines.items()]
-    matrix = [[name, *map(_text, row.values())] for name, row in table.matrix.items()]
-    lines = _aligned([["", *table.regularizers], *matrix]) if matrix else []
-    if any(len(line) > _WIDTH for line in lines):
-        listed = [[f"{p} + {r}", _text(entry)] for p, row in table.matrix.items() for r, entry in row.items()]
-        return _aligned(listed + baselines)
-    return lines + (_aligned(baselines) if baselines else [])
+    return [line for block in blocks for line in _matrix(table, block)] + (_aligned(baselines) if baselines else [])
+
+
+def _matrix(table: Table, columns: list[str]) -> list[str]:
+    rows = ([name, *(_text(row[column]) for column in columns)] for name, row in table.matrix.items())
+    return _aligned([["", *columns], *rows])
 
 
 def _text(entry: Entry) -> str:
