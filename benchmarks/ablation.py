@@ -1,0 +1,122 @@
+"""How an ablation study scales with its workers and its cells.
+
+Usage: python benchmarks/ablation.py [--quick]
+
+Each study runs in a fresh process, into an empty folder, and is timed whole: start-up, check, cells and report.
+"""
+
+import argparse
+import json
+import os
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from tables import at_most, duration, megabytes, met, table, times
+
+POKER = {"games": ["kuhn_poker", "leduc_poker"]}  # with the default 4 pairings and 17 step sizes
+RANDOM = {"games": "random_game(actions=3, players=3)", "etas": "2^{-1..3}"}  # 20 cells for each seed
+SPEEDUP = 1.7
+
+
+class Cost(NamedTuple):
+    seconds: float
+    playing: float  # the seconds from the first cell's start to the last one's end
+    cells: int
+    parent: int  # peak resident bytes
+    worker: int
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--quick", action="store_true", help="short runs, to see that everything works")
+    parser.add_argument("--study", help=argparse.SUPPRESS)
+    options = parser.parse_args()
+    if options.study:
+        return _run_here(json.loads(options.study))
+    print(f"# Ablation studies\n\n{os.cpu_count()} logical cores; load average {os.getloadavg()[0]:.1f}.\n")
+    if options.quick:
+        print("**A quick check: the runs are too short to measure or to judge a target.**\n")
+    with tempfile.TemporaryDirectory() as cache:
+        os.environ["ECHOPLAY_CACHE"] = cache
+        shorter = 100 if options.quick else 1
+        default_study(10_000 // shorter)
+        workers(100_000 // shorter)
+        cells(10_000 // shorter)
+
+
+def default_study(rounds: int) -> None:
+    costs = {cache: measure(POKER, rounds=rounds, workers=2) for cache in ("empty", "filled")}
+    table(
+        "The default study",
+        f"Kuhn and Leduc: {costs['empty'].cells} cells of {rounds:,} rounds, on two workers.",
+        ["Cache of kernels and games", "Whole study", "Playing"],
+        ([cache, duration(cost.seconds), duration(cost.playing)] for cache, cost in costs.items()),
+    )
+
+
+def workers(rounds: int) -> None:
+    one, two = (measure(POKER, rounds=rounds, workers=count) for count in (1, 2))
+    spans = {"Whole study": (one.seconds, two.seconds), "Playing": (one.playing, two.playing)}
+    table(
+        "Workers",
+        f"The same study at {rounds:,} rounds.",
+        ["", "One worker", "Two", "Speed-up", "Target", "Met"],
+        (
+            [name, duration(slow), duration(fast), times(slow / fast), f"≥ {SPEEDUP}×", met(slow / fast >= SPEEDUP)]
+            for name, (slow, fast) in spans.items()
+        ),
+    )
+
+
+def cells(rounds: int) -> None:
+    measure(RANDOM, rounds=10, workers=2)  # to compile its kernels
+    costs = [measure(RANDOM, rounds=rounds, seeds=seeds, workers=2) for seeds in (5, 25, 50)]
+    rows = []
+    for name, field, show in (
+        ("Whole study", "seconds", duration),
+        ("Playing", "playing", duration),
+        ("Peak memory of the command", "parent", megabytes),
+        ("Peak memory of a worker", "worker", megabytes),
+    ):
+        values = [getattr(cost, field) for cost in costs]
+        rows.append([name, *map(show, values), *at_most(values[-1] / values[0], 10)])
+    table(
+        "Cells",
+        f"More seeds of a 3 × 3 × 3 game, at {rounds:,} rounds on two workers. Linear growth is at most 10×.",
+        ["", *(f"{cost.cells:,} cells" for cost in costs), "Last over first", "Target", "Met"],
+        rows,
+    )
+
+
+def measure(study: dict[str, Any], **settings: Any) -> Cost:
+    with tempfile.TemporaryDirectory() as folder:
+        asked = json.dumps({**study, **settings, "out": str(Path(folder, "study"))})
+        began = time.perf_counter()
+        printed = subprocess.check_output([sys.executable, __file__, "--study", asked])
+        return Cost(time.perf_counter() - began, *json.loads(printed))
+
+
+def _run_here(settings: dict[str, Any]) -> None:
+    from echoplay.experiments import ablate
+
+    moments: list[float] = []
+
+    def note(phase: str, done: int, total: int) -> None:
+        if phase == "cells" and done in (0, total):
+            moments.append(time.perf_counter())
+
+    results = ablate(**settings, progress=note)
+    if results.count("ok") != len(results.rows):
+        sys.exit("Some cells did not finish.")
+    unit = 1 if sys.platform == "darwin" else 1024
+    peaks = [resource.getrusage(who).ru_maxrss * unit for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    print(json.dumps([moments[1] - moments[0], results.played, *peaks]))
+
+
+if __name__ == "__main__":
+    main()
