@@ -1,0 +1,166 @@
+"""What a report concludes, from cells whose figures are set by hand."""
+
+import itertools
+import math
+
+import numpy as np
+import pytest
+
+from echoplay.experiments import Results
+from echoplay.experiments.ablation.folder import Folder
+from echoplay.experiments.ablation.standings import growth
+from echoplay.experiments.report.charts import charts
+from echoplay.experiments.report.drawing import figure_of
+from echoplay.experiments.report.latex import as_latex
+from echoplay.experiments.report.looks import looks, panels
+from echoplay.experiments.report.tables import number, tables
+
+ROUNDS = [1, 10, 100]
+
+
+def study(folder, regrets, over_seeds="mean"):
+    """From {learner: {eta: the largest regret of each seed}}. None is a failure, and "cfr" alternates."""
+    folder, cells = Folder(folder), []
+    for learner, by_step in regrets.items():
+        for eta, by_seed in by_step.items():
+            for seed, regret in enumerate(np.atleast_1d(by_seed).tolist()):
+                key = str(len(cells))
+                cells.append({"key": key, "game": "g", "seed": seed, "learner": learner, "eta": eta})
+                cells[-1] |= {"spec": learner, "unfit": ""}
+                folder.write_cell(key, {"error": "broke"} if regret is None else record(regret, eta, learner == "cfr"))
+    seeds = sorted({cell["seed"] for cell in cells})
+    game = {"name": "g", "description": "", "players": 2, "constant_sum": True, "spread": 1.0, "rounds": 100}
+    parts = [name.split(" + ") if " + " in name else ("", "") for name in regrets]
+    named = [{"name": name, "predictor": p, "regularizer": r} for name, (p, r) in zip(regrets, parts, strict=True)]
+    manifest = {"metric": "regret", "over_seeds": over_seeds, "games": [game | {"seeds": seeds}], "learners": named}
+    folder.write_manifest(manifest | {"cells": cells})
+    return Results.load(folder.path)
+
+
+def record(regret, eta, alternate):
+    history = {name: [0.5] * 3 for name in ("cce_gap", "nash_conv", "last_nash_conv")}
+    history |= {"rounds": ROUNDS, "regret": [[0, 0], [1, 2], [regret - 1, regret]]}
+    history |= {"mass": [[1, 0.5]] * 3, "prediction_error": [[None, None]] * 3}
+    about = {"eta": eta, "alternate": alternate, "averaging": 0, "seconds": 1, "notices": [], "versions": {}}
+    return about | {"history": history}
+
+
+def entries(results):
+    (table,) = tables(results)
+    paired = {f"{p} + {r}": entry for p, row in table.matrix.items() for r, entry in row.items()}
+    return {name: (e.value, e.eta, e.marks, e.leads) for name, e in (paired | table.baselines).items()}
+
+
+def steps(*regrets):
+    return dict(zip((1.0, 2.0, 4.0, 8.0), regrets, strict=False))
+
+
+def test_each_pairing_has_its_own_best_step(tmp_path):
+    results = study(
+        tmp_path,
+        {
+            "p + a": steps(8, 4, 400, 200),
+            "p + b": steps(8, 5, 4.4, 10),
+            "q + a": steps(13, 12, 500, 300),
+            "q + b": steps(13, 12, 20, 14),
+        },
+    )
+    assert entries(results) == {
+        "p + a": ("4.00", "2", "", True),
+        "p + b": ("4.40", "4", "", False),
+        "q + a": ("12.0", "2", "", False),
+        "q + b": ("12.0", "2", "", False),
+    }
+    assert [(row["learner"], row["eta"]) for row in results.best][:2] == [("p + a", 2.0), ("p + b", 4.0)]
+    assert tables(results)[0].verdict == (
+        "Lowest: p + a. At the best steps, the predictor alone changes the result by a factor of up to 3.00, and the "
+        "regularizer alone by up to 10%. At each pairing's worst step above its best, the predictor alone changes the "
+        "result by a factor of up to 2.00, and the regularizer alone by a factor of up to 40.0."
+    )
+    assert r"p & $\mathbf{4.00}$ (2) & $4.40$ (4) \\" in as_latex(tables(results))
+    assert "  q   12.0 at eta 2   12.0 at eta 2\n" in str(results)
+
+
+@pytest.mark.parametrize(
+    ("regrets", "eta", "marks"),
+    [
+        ((1, 2, 3), "1", "†"),
+        ((3, 2, 1), "4", "†"),
+        ((3, 2, None), "2", "†"),
+        ((2, 1, 3), "2", ""),
+        ((1, 1, 3), "2", ""),
+        ((1,), "1", ""),
+    ],
+)
+def test_a_best_step_at_the_edge_of_the_grid_is_flagged(tmp_path, regrets, eta, marks):
+    results = study(tmp_path, {"p + a": steps(*regrets)})
+    assert entries(results)["p + a"][1:3] == (eta, marks)
+    assert ("edge of the grid" in str(results)) == results.best[0]["at_edge"] == bool(marks)
+
+
+@pytest.mark.parametrize(
+    ("over_seeds", "value", "eta"), [("median", "2.00", "1"), ("mean", "5.00", "2"), ("worst", "7.00", "4")]
+)
+def test_one_step_serves_all_the_seeds(tmp_path, over_seeds, value, eta):
+    results = study(tmp_path, {"x": steps([1, 2, 30], [3, 3, 9], [7, 7, 7], [0.1, 0.1, None])}, over_seeds)
+    assert entries(results)["x"][:2] == (value, eta)
+    assert "1 cell did not finish" in str(results)
+
+
+def test_a_mean_that_negative_regret_lowers_says_so(tmp_path):
+    assert "negative regret" in str(study(tmp_path / "mean", {"x": steps([-90, 80])}))
+    assert "negative regret" not in str(study(tmp_path / "worst", {"x": steps([-90, 80])}, "worst"))
+
+
+def test_alternating_regret_is_not_ranked_against_simultaneous(tmp_path):
+    found = entries(study(tmp_path, {"x": steps(5), "y": steps(6), "cfr": {None: 1}, "z": steps(None)}))
+    assert (found["x"], found["cfr"], found["z"][0]) == (("5.00", "1", "", True), ("1.00", "", "‡", False), "failed")
+
+
+def test_the_figures_draw_the_cells(tmp_path):
+    results = study(tmp_path, {"x": steps([6, 8], [3, 5], [10, 30]), "cfr": {None: [1, 2]}})
+    by_kind = {chart.kind: chart for chart in charts(results)}
+    _, swept, level = figure_of(by_kind["steps"]).axes[0].lines
+    assert swept.get_xydata().tolist() == [[1, 7], [2, 4], [4, 20]]
+    assert list(level.get_ydata()) == [1.5, 1.5]
+    line = by_kind["regret"].lines[0]
+    assert (line.label, line.x.tolist(), line.y.tolist()) == ("x, η 2", ROUNDS, [0, 2, 4])
+    assert (line.low[-1], line.high[-1]) == (3, 5)
+    colours = [[one.get_color() for one in figure_of(by_kind[k]).legends[0].get_lines()] for k in ("steps", "regret")]
+    assert colours[0] == colours[1] and len(set(colours[0])) == 2
+
+
+@pytest.mark.parametrize(
+    ("curve", "factor", "levelled"),
+    [
+        (np.ones_like, 1, True),
+        (np.sqrt, math.sqrt(10), False),
+        (np.log, 4 / 3, False),
+        (np.positive, 10, False),
+        (np.negative, None, True),
+        (lambda t: t - 5000, math.inf, False),
+    ],
+)
+def test_growth_over_the_last_decade(curve, factor, levelled):
+    rounds = np.unique(np.logspace(0, 4, 81).round())
+    assert growth(rounds, curve(rounds), 1.0) == (pytest.approx(factor), levelled)
+
+
+def test_a_short_run_has_no_growth():
+    assert growth(np.arange(1, 100), np.ones(99), 1.0) == (None, None)
+
+
+def test_numbers_have_three_digits():
+    values = [0, 0.5, -12.345, 99.96, 12345.6, 123456, 0.001234, 0.00099999, None]
+    expected = ["0", "0.500", "-12.3", "100", "12,346", "1.23e5", "0.00123", "1.00e-3", "–"]
+    assert list(map(number, values)) == expected
+
+
+@pytest.mark.parametrize(("predictors", "regularizers", "baselines"), [(2, 2, 4), (6, 5, 3), (20, 1, 0), (0, 0, 19)])
+def test_no_figure_is_crowded_or_repeats_a_colour(predictors, regularizers, baselines):
+    pairs = itertools.product(range(predictors), range(regularizers))
+    learners = [{"name": f"{p}+{r}", "predictor": f"p{p}", "regularizer": f"r{r}"} for p, r in pairs]
+    learners += [{"name": f"b{b}", "predictor": "", "regularizer": ""} for b in range(baselines)]
+    groups, look = [names for _, names in panels(learners)], looks(learners)
+    assert sorted(itertools.chain(*groups)) == sorted(one["name"] for one in learners)
+    assert all(len({look[name] for name in names}) == len(names) <= 8 for names in groups)
