@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from echoplay.interfaces import DecisionSet, Game, Learner
-from echoplay.native.arithmetic import copy, fma
+from echoplay.native.arithmetic import fma
 from echoplay.native.compiler import compiled
 from echoplay.native.link import Link, Vector
 
@@ -44,8 +44,10 @@ def take_seat(learner: Learner, state: object, decision_set: DecisionSet, scale:
 
 @compiled
 def act(seat: Seat) -> None:
-    copy(seat.strategy(), seat.policy)
-    copy(seat.realize(seat.policy), seat.point)
+    policy = seat.strategy()
+    point = seat.realize(policy)
+    for k in range(len(policy)):
+        seat.policy[k], seat.point[k] = policy[k], point[k]
 
 
 @compiled

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from echoplay.errors import EchoplayError
 from echoplay.interfaces import DecisionSet, Game
 from echoplay.native.arithmetic import fma, window
-from echoplay.native.compiler import compiled
+from echoplay.native.compiler import compiled, trusted
 from echoplay.native.layout import frozen
 from echoplay.native.link import Vector
 
@@ -51,7 +51,7 @@ class MultilinearGame(Game):
         panels, size = self._panels[player], self.decision_sets[player].size
         return Work(panels, [np.ones(self.payoffs[0].size // size) for _ in panels], np.zeros(size))
 
-    @compiled
+    @trusted
     def payoff(self, state: Work, strategies: list[Vector], player: int) -> Vector:
         for piece in range(len(state.panels)):
             _fill(state, strategies, player, piece)

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from echoplay.games import tree_passes
 from echoplay.games.tree_passes import Block, Work
 from echoplay.interfaces.decision_set import TOLERANCE, Kernelized, Labels, Treeplex
-from echoplay.native.compiler import compiled
+from echoplay.native.compiler import compiled, trusted
 from echoplay.native.layout import frozen
 from echoplay.native.link import Vector
 
@@ -68,7 +68,7 @@ class SequenceForm(Kernelized, Treeplex):
         # Policies are 1 at the empty sequence and at lone actions, and the passes leave them so.
         return Work(self._blocks, *np.ones((4, self.size)), *np.zeros((3, widest)))
 
-    @compiled
+    @trusted
     def centre(self, state: Work, payoff: Vector, policy: Vector) -> Vector:
         return tree_passes.centre(state, payoff, policy)
 
@@ -76,7 +76,7 @@ class SequenceForm(Kernelized, Treeplex):
     def best_value(self, state: Work, payoff: Vector) -> float:
         return tree_passes.best_value(state, payoff)
 
-    @compiled
+    @trusted
     def realize(self, state: Work, policy: Vector) -> Vector:
         return tree_passes.realize(state, policy)
 
@@ -84,11 +84,11 @@ class SequenceForm(Kernelized, Treeplex):
     def log_partition(self, state: Work, score: Vector, step: float) -> tuple[float, float, float]:
         return tree_passes.softmax(state, score, step)
 
-    @compiled
+    @trusted
     def mean_policy(self, state: Work) -> Vector:
         return state.result
 
-    @compiled
+    @trusted
     def normalize(self, state: Work, weights: Vector) -> Vector:
         return tree_passes.normalize(state, weights)
 

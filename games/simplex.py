@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from echoplay.interfaces.decision_set import TOLERANCE, Kernelized, Listed, Treeplex
 from echoplay.native.arithmetic import dot, exp_of_negative, fma, log_of_positive
-from echoplay.native.compiler import compiled
+from echoplay.native.compiler import compiled, trusted
 from echoplay.native.link import Vector
 
 
@@ -22,7 +22,7 @@ class Simplex(Listed, Kernelized, Treeplex):
     def __attrs_post_init__(self) -> None:
         self._require(self.size >= 1, "size must be at least 1")
 
-    @compiled
+    @trusted
     def centre(self, state: Vector, payoff: Vector, policy: Vector) -> Vector:
         likeliest = 0
         for k in range(len(policy)):
@@ -53,11 +53,11 @@ class Simplex(Listed, Kernelized, Treeplex):
             variance = fma(state[k] * (score[k] - mean), score[k] - mean, variance)
         return step * top + log_of_positive(total), mean, variance
 
-    @compiled
+    @trusted
     def mean_policy(self, state: Vector) -> Vector:
         return state
 
-    @compiled
+    @trusted
     def normalize(self, state: Vector, weights: Vector) -> Vector:
         total = 0.0
         for k in range(len(weights)):

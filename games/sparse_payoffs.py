@@ -63,6 +63,8 @@ def build_panels(sequences: NDArray[np.int32], weights: Vector, player: int) -> 
 def _panel(rows: NDArray[np.int32], others: NDArray[np.int32], weights: Vector) -> Panel:
     """Each row's entries are adjacent."""
     examples, columns = distinct_rows(others)
+    if others.shape[1] == 1:  # a lone opponent's point is the reach already
+        examples, columns = examples[:0], others[:, 0].astype(np.int64)
     starts = np.flatnonzero(np.diff(rows, prepend=-1))
     counts = np.diff(starts, append=len(rows))
     by_length = np.argsort(-counts, kind="stable")
@@ -83,13 +85,23 @@ def start(panels: list[Panel], size: int) -> Work:
 
 
 @compiled
-def fill(work: Work, strategies: list[Vector], player: int, piece: int) -> None:
-    panel, reach, payoff = work.panels[piece], work.reaches[piece], work.payoff
-    for other in range(len(strategies) - 1):
-        point = strategies[other + (other >= player)]
+def _joint_reach(work: Work, strategies: list[Vector], player: int, piece: int) -> Vector:
+    others, reach = work.panels[piece].others, work.reaches[piece]
+    if len(others) > 1:
+        first, second = strategies[0 + (player <= 0)], strategies[1 + (player <= 1)]
         for k in range(len(reach)):
-            reach[k] = point[panel.others[other, k]] * (reach[k] if other else 1.0)
-    at = 0
+            reach[k] = first[others[0, k]] * second[others[1, k]]
+    for other in range(2, len(others)):
+        point = strategies[other + (player <= other)]
+        for k in range(len(reach)):
+            reach[k] *= point[others[other, k]]
+    return reach
+
+
+@compiled
+def fill(work: Work, strategies: list[Vector], player: int, piece: int) -> None:
+    panel, payoff, at = work.panels[piece], work.payoff, 0
+    reach = strategies[1 - player] if len(strategies) == 2 else _joint_reach(work, strategies, player, piece)
     for four in range(len(panel.lengths)):
         a = b = c = d = 0.0
         for _ in range(panel.lengths[four]):

@@ -15,7 +15,7 @@ from echoplay.games.sparse_payoffs import Panel, Work, fill
 from echoplay.games.tree import Tree
 from echoplay.interfaces import Game
 from echoplay.interfaces.decision_set import Labels
-from echoplay.native.compiler import compiled
+from echoplay.native.compiler import compiled, trusted
 from echoplay.native.link import Vector
 
 
@@ -38,7 +38,7 @@ class TreeGame(Game):
     def start(self, player: int) -> Work:
         return sparse_payoffs.start(self._panels[player], self.decision_sets[player].size)
 
-    @compiled
+    @trusted
     def payoff(self, state: Work, strategies: list[Vector], player: int) -> Vector:
         for piece in range(len(state.panels)):
             fill(state, strategies, player, piece)

@@ -9,7 +9,7 @@ import numpy as np
 
 from echoplay.interfaces import DecisionSet, Diagnostics, Learner, Predictor, Regularizer
 from echoplay.learners.path_length import Path, extend_path, start_path
-from echoplay.native.compiler import compiled
+from echoplay.native.compiler import compiled, trusted
 from echoplay.native.link import Link, Vector
 
 Step = float | Literal["auto", "theory"]
@@ -42,7 +42,7 @@ class _Optimistic(Learner):
         respond = Link(self.regularizer.respond, self.regularizer.start(decision_set), size=size)
         return _State(predict, respond, float(self.eta), np.zeros(size), np.zeros(size), np.zeros(size))
 
-    @compiled
+    @trusted
     def strategy(self, state: _State) -> Vector:
         policy = state.respond(state.score)
         extend_path(state.path, state.score, policy)

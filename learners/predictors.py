@@ -10,7 +10,7 @@ from numpy.polynomial import polynomial
 
 from echoplay.interfaces import LinearPredictor
 from echoplay.native.arithmetic import copy, flushed, fma
-from echoplay.native.compiler import compiled
+from echoplay.native.compiler import compiled, trusted
 from echoplay.native.layout import frozen
 from echoplay.native.link import Vector
 from echoplay.snapshots import scratch
@@ -25,7 +25,7 @@ class NoPrediction(LinearPredictor):
     def start(self, size: int, players: int) -> Vector:
         return scratch(size)
 
-    @compiled
+    @trusted
     def predict(self, state: Vector, observed: Vector) -> Vector:
         return state
 
@@ -40,7 +40,7 @@ class LastValue(LinearPredictor):
     def start(self, size: int, players: int) -> None:
         return None
 
-    @compiled
+    @trusted
     def predict(self, state: None, observed: Vector) -> Vector:
         return observed
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from echoplay import registry
 from echoplay.errors import EchoplayError
-from echoplay.native.compiler import compiled
+from echoplay.native.compiler import trusted
 from echoplay.native.link import Link, Vector
 from echoplay.part import Part
 
@@ -51,7 +51,7 @@ class DecisionSet(Part):
     def vertices(self) -> Iterable[Vector]:
         """The vertices, one at a time. Only checks list them."""
 
-    @compiled
+    @trusted
     def realize(self, state: Any, policy: Vector) -> Vector:
         """A policy's point."""
         return policy

@@ -8,7 +8,6 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from llvmlite import ir
 from numba import types
 from numba.core import cgutils, typing
 from numba.extending import intrinsic, lower_builtin, overload, register_model
@@ -75,7 +74,8 @@ def _mark_raised(builder: Any, block: Any) -> None:
 @lower_builtin(Signature, Signature, types.VarArg(types.Any))
 def _call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     link, block = signature.args[0], values[0]
-    frame = builder.bitcast(cgutils.alloca_once(builder, ir.ArrayType(WORD, FRAME)), WORD.as_pointer())
+    with builder.goto_entry_block():
+        frame = builder.alloca(WORD, FRAME)
     offset = 0
     for kind, value in zip(link.arguments, values[1:], strict=True):
         _store(context, builder, kind, value, frame, offset)
@@ -173,7 +173,7 @@ def _deliver_vector(block: Any, frame: Any, vector: Any) -> Any:
     return deliver
 
 
-def entry_point(function: Callable[..., Any], bound: Any, signature: Signature) -> Callable[[Any, Any], int]:
+def entry_point(function: Callable[..., Any], bound: Any, signature: Signature, *, checked: bool) -> Any:
     """The function to compile so that `function` can be entered with bound values of the given tuple type."""
     read_bound = _reader(bound, HEADER, constant=True)
     read_arguments = _reader(types.Tuple(signature.arguments), 0, constant=False)
@@ -187,4 +187,4 @@ def entry_point(function: Callable[..., Any], bound: Any, signature: Signature) 
         write(frame, function(*read_bound(block), *read_arguments(frame)))
         return 0
 
-    return vector_entry if signature.result == VECTOR else entry
+    return vector_entry if checked and signature.result == VECTOR else entry

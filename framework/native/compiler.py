@@ -36,6 +36,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 on_compile: contextvars.ContextVar[Callable[[str], None] | None] = contextvars.ContextVar("on_compile", default=None)
 
 _marked: weakref.WeakSet[Any] = weakref.WeakSet()
+_trusted: weakref.WeakSet[Any] = weakref.WeakSet()
 _first_digests: weakref.WeakKeyDictionary[Any, str] = weakref.WeakKeyDictionary()
 
 
@@ -48,6 +49,15 @@ def compiled(function: Function) -> Function:
     register_jitable(forceinline=True, error_model="numpy")(function)
     _marked.add(function)
     return function
+
+
+def trusted(function: Function) -> Function:
+    """`compiled`, for a method whose result is its own state or input, of the right size, and finite if its input is.
+
+    Its link hands the result on unchecked, which saves a pass over it.
+    """
+    _trusted.add(function)
+    return compiled(function)
 
 
 def is_compiled(function: Callable[..., Any]) -> bool:
@@ -75,8 +85,9 @@ def gateway() -> Callable[[int, int], bool]:
 
 @functools.cache
 def _entry(function: Callable[..., Any], bound: Any, signature: Signature) -> tuple[int, Any]:
-    key = f"{code_digest(function)} {bound} {signature}"
-    entry = entry_point(function, bound, signature)
+    checked = function not in _trusted
+    key = f"{code_digest(function)} {bound} {signature} {checked}"
+    entry = entry_point(function, bound, signature, checked=checked)
     try:
         result = _build(entry, (WORDS, WORDS), function.__qualname__, key, no_cpython_wrapper=True)
     except (numba.core.errors.NumbaError, TypeError) as error:
