@@ -1,22 +1,24 @@
 """Strategies as JSON and CSV, by the game's own labels. docs/saved-files.md has the formats."""
 
-import codecs
 import contextlib
 import csv
 import io
 import json
 import os
-from collections.abc import Sequence
+import unicodedata
+import warnings
+from collections.abc import Callable, Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from echoplay.errors import EchoplayError
+from echoplay import strategy_csv
+from echoplay.byte_marks import marked_encoding
+from echoplay.errors import EchoplayError, EchoplayWarning
 from echoplay.interfaces import Game
-from echoplay.labels import from_cell, to_cell
+from echoplay.labels import to_cell
 from echoplay.storage import atomic_write, check_writable
 
 FORMAT, VERSION = "echoplay strategy", 1
-_HEADER = ["player", "infoset", "action", "probability"]
 
 
 def check_format(path: str | os.PathLike[str]) -> str:
@@ -45,7 +47,7 @@ def write_tables(game: Game, tables: Sequence[dict[str, dict[str, float]]], path
         print(json.dumps(whole, indent=1, ensure_ascii=False), file=text)
     else:
         writer = csv.writer(text)
-        writer.writerow(_HEADER)
+        writer.writerow(strategy_csv.HEADER)
         for player, table in enumerate(tables):
             for infoset, row in table.items():
                 writer.writerows([player, to_cell(infoset), to_cell(action), p] for action, p in row.items())
@@ -54,31 +56,50 @@ def write_tables(game: Game, tables: Sequence[dict[str, dict[str, float]]], path
 
 
 def read_tables(game: Game, path: str | os.PathLike[str]) -> list[Any]:
-    """Each player's table. `Profile.from_tables` checks them against the game."""
+    """Each player's table, under the game's own labels. `Profile.from_tables` checks them against the game."""
     suffix = check_format(path)
     try:
-        data = Path(path).read_bytes()
-        text = data.decode("utf-16" if data[:2] in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE) else "utf-8-sig")
-        return _from_json(text) if suffix == ".json" else _from_csv(text, game.players)
+        text = _decode(Path(path))
+        tables = _from_json(text, game.player_names) if suffix == ".json" else _from_csv(text, game.player_names)
+        if len(tables) != game.players:
+            return tables
+        return [_relabelled(table, game.labels(player)) for player, table in enumerate(tables)]
     except OSError as error:
         raise EchoplayError(f"Cannot read {path}: {error.strerror}.") from error
     except UnicodeError as error:
-        raise EchoplayError(f"{path} is not in UTF-8. Save it with that encoding.") from error
+        raise EchoplayError(f"{path} is not text in a known encoding. Save it as UTF-8.") from error
+    except json.JSONDecodeError as error:
+        raise EchoplayError(f"{path} is not JSON. {error}.") from error
     except (ValueError, csv.Error, RecursionError) as error:
         raise EchoplayError(f"Cannot read the strategy in {path}: {error}.") from error
 
 
-def _from_json(text: str) -> list[Any]:
+def _decode(path: Path) -> str:
+    """After a wrong guess at the code page the labels are not the game's, and are refused."""
+    data = path.read_bytes()
+    encoding = marked_encoding(data)
+    try:
+        text = data.decode(encoding or "utf-8")
+    except UnicodeError:
+        text = data.decode(encoding or "cp1252")
+        warnings.warn(f"{path} is not UTF-8, and was read as Windows-1252.", EchoplayWarning, stacklevel=4)
+    return text.lstrip("\ufeff").rstrip("\x1a\x00")
+
+
+def _from_json(text: str, names: Sequence[str]) -> list[Any]:
     whole = json.loads(text, object_pairs_hook=_without_repeats)
     match whole:
-        case {"version": version} if version != VERSION:
+        case {"version": version} if str(version) != str(VERSION):
             raise ValueError(f"it has format version {version!r}, and this echoplay reads {VERSION}. Upgrade echoplay")
         case {"players": list(players)} if all(isinstance(one, dict) and "strategy" in one for one in players):
+            given = [str(one.get("name")) for one in players]
+            if len(set(names)) == len(names) and sorted(given) == sorted(names):  # then the names say who is who
+                players = [players[given.index(name)] for name in names]
             return [one["strategy"] for one in players]
     raise ValueError('it must look like {"players": [{"strategy": {information set: {action: probability}}}, ...]}')
 
 
-def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _without_repeats(pairs: Iterable[tuple[str, Any]]) -> dict[str, Any]:
     seen: dict[str, Any] = {}
     for key, value in pairs:
         if key in seen:
@@ -87,27 +108,53 @@ def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
     return seen
 
 
-def _from_csv(text: str, players: int) -> list[Any]:
-    csv.field_size_limit(max(csv.field_size_limit(), len(text)))
-    header = text.lstrip().partition("\n")[0]
-    reader = csv.reader(io.StringIO(text, newline=""), delimiter=max(",;\t", key=header.count), strict=True)
-    rows = (row for row in reader if any(cell.strip() for cell in row))
-    names = [cell.strip().lower() for cell in next(rows, [])]
-    if any(names.count(name) != 1 for name in _HEADER):
-        raise ValueError(f"its first line must name the columns {', '.join(_HEADER)}")
-    tables: list[dict[str, dict[str, float]]] = [{} for _ in range(players)]
-    for row in rows:
-        line = f"line {reader.line_num}"
-        if len(row) != len(names):
-            raise ValueError(f"{line} has {len(row)} cells, not {len(names)}")
-        player, infoset, action, probability = (row[names.index(name)] for name in _HEADER)
-        if not (player.strip().isdecimal() and int(player) < players):
-            raise ValueError(f"{line} has player {player!r}; the players are numbered 0 to {players - 1}")
-        actions = tables[int(player)].setdefault(from_cell(infoset), {})
-        if from_cell(action) in actions:
-            raise ValueError(f"{line} repeats the action {action!r}")
-        try:
-            actions[from_cell(action)] = float(probability.replace(",", "."))
-        except ValueError:
-            raise ValueError(f"{line} has {probability!r} for a probability") from None
+def _from_csv(text: str, names: Sequence[str]) -> list[Any]:
+    tables: list[dict[str, dict[str, float]]] = [{} for _ in names]
+    places = {name: k for k, name in enumerate(names) if names.count(name) == 1 and not name.isdecimal()}
+    places |= {spelt: k for k in range(len(names)) for spelt in (f"{k}", f"{k}.0")}
+    for line, player, infoset, action, probability in strategy_csv.read_rows(text):
+        if player not in places:
+            raise ValueError(f"line {line} has player {player!r:.40}; the players are numbered 0 to {len(names) - 1}")
+        actions = tables[places[player]].setdefault(infoset, {})
+        if action in actions:
+            raise ValueError(f"line {line} repeats the action {action!r}")
+        actions[action] = probability
     return tables
+
+
+def _relabelled(table: Any, labels: dict[str, dict[str, int]]) -> Any:
+    """The table with the game's spelling of each label. What is not a table is left for `Profile` to refuse."""
+    if not isinstance(table, dict) or not all(isinstance(row, dict) for row in table.values()):
+        return table
+    infoset_of = _speller(labels)
+    merged: dict[str, list[tuple[str, Any]]] = {}
+    for infoset, row in table.items():
+        merged.setdefault(infoset_of(infoset), []).extend(row.items())
+    rows = ((infoset, pairs, _speller(labels.get(infoset, ()))) for infoset, pairs in merged.items())
+    return {infoset: _without_repeats((spelt(a), _value(p)) for a, p in pairs) for infoset, pairs, spelt in rows}
+
+
+def _speller(known: Collection[str]) -> Callable[[str], str]:
+    """Editors trim cells, and change line ends and accents' forms. That is forgiven if one label alone fits."""
+    alike: dict[str, list[str]] = {}
+
+    def loose(label: str) -> str:
+        return " ".join(unicodedata.normalize("NFC", label).split())
+
+    def spell(label: str) -> str:
+        if label in known:
+            return label
+        for own in () if alike else known:
+            alike.setdefault(loose(own), []).append(own)
+        matches = alike.get(loose(label), [])
+        return matches[0] if len(matches) == 1 else label
+
+    return spell
+
+
+def _value(probability: Any) -> Any:
+    """A number may come as text, as a fraction must in JSON."""
+    with contextlib.suppress(ValueError):
+        if isinstance(probability, str):
+            return strategy_csv.number(probability)
+    return probability

@@ -1,26 +1,18 @@
 """From a file's bytes to text with Unix line ends."""
 
-import codecs
 import re
 import warnings
 
+from echoplay.byte_marks import marked_encoding
 from echoplay.errors import EchoplayError, EchoplayWarning
 from echoplay.games.readers.messages import option
 
-# UTF-32 comes first, as its little-endian mark begins with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1a\x1c-\x1f]")
 
 
 def decode(data: bytes, encoding: str | None = None) -> str:
     """Decode by `encoding`, or else by the byte-order mark, as UTF-8, or with a warning as Windows-1252."""
-    chosen = encoding or _marked_encoding(data)
+    chosen = encoding or marked_encoding(data)
     guessed = False
     try:
         text = data.decode(chosen or "utf-8")
@@ -48,15 +40,3 @@ def decode(data: bytes, encoding: str | None = None) -> str:
             stacklevel=2,
         )
     return text
-
-
-def _marked_encoding(data: bytes) -> str | None:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
-            return encoding
-    # Without a mark, UTF-16 shows in the zero byte beside every digit and separator.
-    head = data[:4096].rstrip(b"\0")
-    even, odd = head[::2].count(0), head[1::2].count(0)
-    if max(even, odd) > len(head) / 8 + 4 * min(even, odd):
-        return "utf-16-be" if even > odd else "utf-16-le"
-    return None
