@@ -13,7 +13,7 @@ import numpy as np
 from numpy.lib import format as npy_format
 from numpy.typing import NDArray
 
-from echoplay.errors import EchoplayError, did_you_mean
+from echoplay.errors import EchoplayError, EchoplayWarning, did_you_mean
 from echoplay.games.readers.contents import NormalFormFile
 from echoplay.games.readers.messages import option, quoted, too_large
 
@@ -46,11 +46,11 @@ def read_npz(
                     f"Array {quoted(name)} has shape {parts[-1].shape}, but {len(names)} players need arrays of one "
                     f"shape with {len(names)} axes. To read just one, pass {option('arrays', name)}."
                 )
-        if len(parts) == 1:
-            return _game(parts[0], layout, max_histories)
-        if layout not in (None, "stacked"):
-            raise EchoplayError(f"The file has an array for each player, so {option('layout', layout)} does not apply.")
-        return _game(np.stack(parts), "stacked", max_histories)
+    if len(parts) == 1:
+        return _game(parts[0], layout, max_histories)
+    if layout not in (None, "stacked"):
+        raise EchoplayError(f"The file has an array for each player, so {option('layout', layout)} does not apply.")
+    return _game(np.stack(parts), "stacked", max_histories)
 
 
 @contextlib.contextmanager
@@ -70,6 +70,8 @@ def _choose(stored: list[str], arrays: str | None) -> list[str]:
         raise EchoplayError("This archive holds no NumPy arrays. If it is a spreadsheet, save the sheet as CSV.")
     if {"header", "history_rounds"} <= set(stored):
         raise EchoplayError("This is a run file, not a game. Open it with `echoplay resume` (Run.load).")
+    if {"format", "shape", "data"} <= set(stored):
+        raise EchoplayError("This is a scipy sparse matrix. Save it dense, with numpy.save(file, matrix.toarray()).")
     listed = ", ".join(map(quoted, stored[:12]))
     if arrays is not None:
         names = [name.strip() for name in arrays.split(",")]
@@ -122,6 +124,13 @@ def _game(payoffs: NDArray[np.float64], layout: str | None, max_histories: int) 
         raise EchoplayError(
             f"An array of shape {shape} may be a zero-sum game with one row, {option('layout', 'zero-sum')}, or a "
             f"game of one player, {option('layout', 'stacked')}. Pass one of these."
+        )
+    if layout is None and shape[0] == shape[-1] == players > 1:
+        warnings.warn(
+            f"An array of shape {shape} may have the players on its first axis or its last. It was read as the first, "
+            f"{option('layout', 'stacked')}. For the last, pass {option('layout', 'pairs')}.",
+            EchoplayWarning,
+            stacklevel=2,
         )
     if layout in (None, "zero-sum") and payoffs.ndim == 2:
         payoffs = np.stack([payoffs, 0.0 - payoffs])
