@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import warnings
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import matplotlib
 from matplotlib.figure import Figure
 
-from echoplay.errors import EchoplayError
+from echoplay.errors import EchoplayError, EchoplayWarning
 from echoplay.labels import printable
 from echoplay.storage import atomic_write
 
@@ -18,6 +19,7 @@ COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 DASHES = ("-", "--", "-.", ":")
 FORMATS = (".png", ".pdf", ".svg")
 
+_NO_GLYPH = "The plot's font lacks some letters of the labels. Choose another with font.family in your matplotlibrc."
 _STYLE: Any = {
     "font.size": 9,
     "axes.titlesize": 10,
@@ -55,5 +57,8 @@ def check_format(path: str | os.PathLike[str]) -> None:
 
 def save(figure: Figure, path: str | os.PathLike[str]) -> None:
     check_format(path)
-    with style(), atomic_write(path) as file:
+    with style(), atomic_write(path) as file, warnings.catch_warnings(record=True) as caught:
         figure.savefig(file, format=Path(path).suffix[1:].lower())
+    # matplotlib warns once for each letter that its font lacks.
+    for text in dict.fromkeys(_NO_GLYPH if "Glyph" in str(one.message) else str(one.message) for one in caught):
+        warnings.warn(text, EchoplayWarning, stacklevel=2)

@@ -49,7 +49,7 @@ def lookup(kind: str, name: str) -> Any:
             if found and kind_of(found) == kind and not inspect.isabstract(found) and name_of(found) == name:
                 return found
         other = next((f" It is a {_words(k)}." for k in KINDS if name in _entries(k)), "")
-        hint = other or did_you_mean(name, names(kind))
+        hint = other or _overlooked(kind, name) or did_you_mean(name, names(kind))
         raise EchoplayError(f"There is no {_words(kind)} named {name!r}.{hint} `echoplay list` shows the names.")
     if len(claims) > 1 and claims[0].origin != "echoplay":
         raise EchoplayError(_clash(kind, name, claims))
@@ -130,9 +130,10 @@ def load_plugin(path: str | os.PathLike[str]) -> list[str]:
         if kind and not inspect.isabstract(value):
             defined[kind, _snake_case(title)] = value
     if not defined:
+        own = (value for value in vars(sys.modules[name]).values() if getattr(value, "__module__", None) == name)
         raise EchoplayError(
-            f"The plugin {path} defines no complete predictor, regularizer, learner, decision set or game. "
-            "Subclass one and write all of its abstract methods, or annotate a function to return one."
+            f"The plugin {path} defines no complete predictor, regularizer, learner, decision set or game."
+            + ("".join(map(_unfinished, own)) or " Subclass one, or annotate a function to return one.")
         )
     _from_files[file] = defined
     _entries.cache_clear()
@@ -184,17 +185,46 @@ def _entries(kind: str) -> dict[str, list[Entry]]:
 
 
 def _load(kind: str, name: str, entry: Entry) -> Any:
-    if callable(entry.target):  # an entry point's class varies: Dask brings in the backport importlib_metadata
-        return entry.target
-    try:
-        maker = entry.target.load()
+    try:  # an entry point's class varies: Dask brings in the backport importlib_metadata
+        maker = entry.target if callable(entry.target) else entry.target.load()
         if not callable(maker):
             raise TypeError(f"{entry.target.value} is neither a class nor a function")
+        if inspect.isclass(maker) and entry.origin != "echoplay":
+            _check_methods(maker)
     except (Exception, SystemExit) as error:
         raise EchoplayError(
             f"The {_words(kind)} {name!r} of the plugin {entry.origin} is broken: {type(error).__name__}: {error}"
         ) from error
     return maker
+
+
+def _check_methods(cls: type) -> None:
+    """A method with the wrong parameters would otherwise fail in our code, with no line of the plugin to show."""
+    for base in cls.__mro__:
+        for name, declared in vars(base).items() if base.__module__.startswith("echoplay.interfaces") else ():
+            own = inspect.getattr_static(cls, name)
+            if inspect.isfunction(declared) and inspect.isfunction(own) and own is not declared and name[0] != "_":
+                wanted = list(inspect.signature(declared).parameters)
+                try:
+                    inspect.signature(own, follow_wrapped=False).bind(*wanted)
+                except TypeError:
+                    raise TypeError(f"its method must be {name}({', '.join(wanted)}).") from None
+
+
+def _overlooked(kind: str, name: str) -> str:
+    """Why something of this name in a plugin file was not registered, as a sentence with a leading space."""
+    modules = {value.__module__ for defined in _from_files.values() for value in defined.values()}
+    for title, value in (item for module in sorted(modules) for item in vars(sys.modules[module]).items()):
+        if _snake_case(title) == name and inspect.isabstract(value):
+            return _unfinished(value)
+        if title == name and inspect.isfunction(value) and value.__module__ in modules:
+            return f" To register the function {title}, annotate it with -> {kind.title().replace('_', '')}."
+    return ""
+
+
+def _unfinished(value: Any) -> str:
+    missing = ", ".join(sorted(value.__abstractmethods__)) if inspect.isabstract(value) else ""
+    return missing and f" {value.__name__} is not complete. Write its methods: {missing}."
 
 
 def _clash(kind: str, name: str, claims: list[Entry]) -> str:

@@ -114,7 +114,9 @@ def checked_arguments(maker: Callable[..., Any], arguments: Sequence[Any], keywo
     for name, value in values.items():
         if name not in known:
             if len(known) == len(parameters(maker)):
-                raise refuse(f"has no parameter {name!r}.{did_you_mean(name, known)}")
+                bare = inspect.isclass(maker) and not known and name in inspect.get_annotations(maker)
+                hint = " Put @attrs.frozen or @dataclass above its class." if bare else did_you_mean(name, known)
+                raise refuse(f"has no parameter {name!r}.{hint}")
             continue
         try:
             values[name] = _convert(value, known[name].annotation)

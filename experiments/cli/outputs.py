@@ -25,11 +25,15 @@ class Outputs(NamedTuple):
         """Refuse before the run what would fail after it, or would destroy a file of another kind."""
         from echoplay import run_files, strategy_files
 
-        users = {os.path.realpath(os.path.expanduser(path)): "an input" for path in inputs if os.path.isfile(path)}
+        users = {os.path.realpath(path): "an input" for path in map(os.path.expanduser, inputs) if os.path.isfile(path)}
         for name, path in self._asdict().items():
             flag = "--" + name.replace("_", "-")
             if path and (user := users.setdefault(os.path.realpath(path), flag)) != flag:
                 raise EchoplayError(f"{flag} names the same file as {user}: {path}. Give it a name of its own.")
+        if self.save and users.get(os.path.realpath(f"{self.save}.bak")) == "an input":
+            raise EchoplayError(
+                f"--save keeps an earlier run in {self.save}.bak, the same file as an input. Rename it."
+            )
         if self.save:
             run_files.check_target(self.save)
         for path in filter(None, (self.export, self.export_last)):
