@@ -48,7 +48,8 @@ def run_on_cluster(client: Any, jobs: Sequence[Job], core: str) -> Iterator[tupl
 
     if jobs and not client.nthreads():
         warnings.warn("The scheduler has no workers yet. The study waits for them.", EchoplayWarning, stacklevel=2)
-    study, games, indices = uuid.uuid4().hex, {}, {}
+    study, indices = uuid.uuid4().hex, {}
+    games: dict[bytes | None, Any] = {}
     with warnings.catch_warnings():
         # A game is a task, and not scattered, so that the scheduler can send it again when its only holder dies.
         warnings.filterwarnings("ignore", "Sending large graph")

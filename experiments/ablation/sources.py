@@ -26,7 +26,7 @@ class Source(NamedTuple):
     file: str
     text: bytes
     search_path: list[str] | None  # of a package
-    numbers: dict[str, Any]  # its numeric globals as they are now: they may come from a data file, or have been set
+    data: dict[str, Any]  # its plain globals as they are now: they may come from a data file, or have been set
 
 
 def core_digest() -> str:
@@ -75,7 +75,7 @@ class _Finder(importlib.abc.Loader):
     def exec_module(self, module: ModuleType) -> None:
         source = self.sources[module.__name__]
         exec(compile(source.text, source.file, "exec"), vars(module))
-        vars(module).update(source.numbers)
+        vars(module).update(source.data)
 
 
 _FINDER = _Finder()
@@ -125,16 +125,19 @@ def _source(name: str) -> Source | None:
         text = on_disk
     if text is None:
         raise EchoplayError(f"Cannot read {file}, so a study cannot tell whether the module {name} has changed.")
-    numbers = {key: value for key, value in space.items() if not key.startswith("__") and _is_numeric(value)}
-    return Source(file, text, folders if file else folders or [], numbers)
+    data = {key: value for key, value in space.items() if not key.startswith("__") and _is_plain(value)}
+    return Source(file, text, folders if file else folders or [], data)
 
 
-def _is_numeric(value: Any) -> bool:
+def _is_plain(value: Any) -> bool:
+    """Numbers, text, and collections of them."""
+    if type(value) is dict:
+        return _is_plain(list(value.items()))
     if type(value) in (tuple, list):
-        return bool(value) and all(map(_is_numeric, value))
+        return bool(value) and all(map(_is_plain, value))
     if isinstance(value, np.ndarray | np.generic):
         return value.dtype.kind in "biufc"
-    return type(value) in (bool, int, float)
+    return value is None or type(value) in (bool, int, float, str)
 
 
 def _imports(name: str, source: Source) -> Iterator[str]:

@@ -3,24 +3,32 @@
 import json
 import numbers
 import os
+import re
 import tomllib
 from pathlib import Path
 from typing import Any
 
 import attrs
 
+from echoplay.byte_marks import marked_encoding
 from echoplay.errors import EchoplayError
 from echoplay.experiments.ablation.study import GameEntry, Study
 from echoplay.games.loading import is_path
 
+_HINTS = {
+    "[“”‘’]": "Use straight quotes.",
+    "\u00a0": "Replace its no-break space with a plain one.",
+    r"\\": "Put a path with backslashes in single quotes.",
+}
+_USUAL_HINT = 'A setting is written once, as in games = ["kuhn_poker"] or rounds = 10_000.'
+
 
 def read_study(path: str | os.PathLike[str]) -> Study:
     try:
-        study = Study().replace(**tomllib.loads(Path(path).read_text(encoding="utf-8-sig")))
+        study = Study().replace(**_settings(Path(path).read_bytes()))
     except OSError as error:
-        raise EchoplayError(f"Cannot read the study file {path}: {error.strerror}.") from error
-    except (tomllib.TOMLDecodeError, UnicodeError) as error:
-        raise EchoplayError(f"The study file {path} is not TOML in UTF-8: {error}") from error
+        hint = "" if Path(path).suffix else f" If it is a game, write --game {path} (games=...)."
+        raise EchoplayError(f"Cannot read the study file {path}: {error.strerror}.{hint}") from error
     except EchoplayError as error:
         raise EchoplayError(f"{path}: {error}") from error
 
@@ -31,6 +39,22 @@ def read_study(path: str | os.PathLike[str]) -> Study:
     return study.replace(games=games, plugins=[beside(file) for file in study.plugins])
 
 
+def _settings(data: bytes) -> dict[str, Any]:
+    encoding = marked_encoding(data) or "utf-8"
+    try:
+        text = re.sub("\r\r\n|\r\n?", "\n", data.decode(encoding).lstrip("\ufeff")).rstrip("\x1a")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise EchoplayError(f"line {line} is not {encoding.upper()} text. Save the file as UTF-8.") from error
+    try:
+        return tomllib.loads(text)
+    except tomllib.TOMLDecodeError as error:
+        place = re.search(r"line (\d+)", str(error))
+        shown = text.split("\n")[int(place[1]) - 1].strip() if place else ""
+        hint = next((hint for pattern, hint in _HINTS.items() if re.search(pattern, shown)), _USUAL_HINT)
+        raise EchoplayError(f"not valid TOML. {error}{': ' * bool(shown)}{shown:.100}. {hint}") from error
+
+
 def as_toml(study: Study) -> str:
     """The file that asks for this study. It spells out the defaults, since they may change between releases."""
     return "\n".join(_assignments(study))
@@ -38,7 +62,11 @@ def as_toml(study: Study) -> str:
 
 def _assignments(settings: Study | GameEntry) -> list[str]:
     values = attrs.asdict(settings, recurse=False).items()
-    return [f"{name} = {_toml(value)}" for name, value in values if value not in (None, "", (), {})]
+    return [f"{name} = {_toml(value)}" for name, value in values if not _is_unset(value)]
+
+
+def _is_unset(value: Any) -> bool:
+    return value is None or (isinstance(value, str | tuple | dict) and not value)  # == raises on a pyspiel.Game
 
 
 def _toml(value: Any) -> str:

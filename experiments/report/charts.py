@@ -68,7 +68,7 @@ def charts(results: Results) -> list[Chart]:
             noise = ROUNDING * game["spread"] if kind not in ("mass", "time") else 0.0
             span = _span(every, noise)
             for panel, (heading, members) in enumerate(groups):
-                if own_lines := [line for name in members if (line := by_learner.get(name))]:
+                if own_lines := [_noting_zero(line, noise) for name in members if (line := by_learner.get(name))]:
                     below = "; ".join(filter(None, (heading, _over_seeds(manifest, game, kind))))
                     name, title = _name(index, game, kind, panel, len(groups)), f"{game['name']}\n{below}".strip()
                     made.append(Chart(name, game["name"], kind, title, x_label, y_label, own_lines, span))
@@ -83,6 +83,11 @@ def _name(index: int, game: dict[str, Any], kind: str, panel: int, count: int) -
 def _over_seeds(manifest: dict[str, Any], game: dict[str, Any], kind: str) -> str:
     summary = "median" if kind == "time" else manifest["over_seeds"]
     return f"{summary} and range of {len(game['seeds'])} seeds" if len(game["seeds"]) > 1 else ""
+
+
+def _noting_zero(line: Line, noise: float) -> Line:
+    """A logarithmic axis has no place for such a line, and a reader would look for it."""
+    return line._replace(label=f"{line.label} (≈ 0)") if (abs(line.y) <= noise).all() else line
 
 
 def _span(lines: Sequence[Line], noise: float) -> tuple[float, float, float]:

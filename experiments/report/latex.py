@@ -41,7 +41,7 @@ def escape(text: str) -> str:
 
 
 def _letter(letter: str) -> str:
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if letter in _SPECIAL or letter.isascii():
         return _SPECIAL.get(letter, letter)
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:

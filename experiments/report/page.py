@@ -32,7 +32,7 @@ _GROUPS = {
     ),
     "Against rounds, each at its best step size": (
         ("regret", "cce-gap", "nash-conv", "last-nash-conv"),
-        "A curve that drops out of the bottom of a logarithmic axis has reached 0.",
+        "A curve that drops out of the bottom of a logarithmic axis has reached 0, up to rounding.",
     ),
     "Time": (
         ("time",),

@@ -127,7 +127,7 @@ def _overshoot(rivals: list[Standing], noise: float) -> str:
 
 
 def _effects(opening: str, scores: list[tuple[Standing, float]], noise: float) -> str:
-    clauses = []
+    clauses: list[str] = []
     for changed, held in (("predictor", "regularizer"), ("regularizer", "predictor")):
         lines: dict[str, list[float]] = {}
         for own, score in scores:
@@ -140,7 +140,7 @@ def _effects(opening: str, scores: list[tuple[Standing, float]], noise: float) -
 
 def _effect(lines: Iterable[list[float]], noise: float) -> str:
     ends = [(min(line), max(line)) for line in lines]
-    if not ends:
+    if all(max(abs(low), abs(high)) <= noise for low, high in ends):
         return ""
     if min(ends)[0] <= noise:
         return f"up to {number(max(high - low for low, high in ends))}"

@@ -26,7 +26,8 @@ def summary_text(results: Results) -> str:
 
 
 def tally(results: Results) -> str:
-    words = {"ok": "finished", "failed": "failed", "unfit": "do not fit", "missing": "left to play"}
+    unfit = "does not fit" if results.count("unfit") == 1 else "do not fit"
+    words = {"ok": "finished", "failed": "failed", "unfit": unfit, "missing": "left to play"}
     counts = [f"{results.count(status):,} {word}" for status, word in words.items() if results.count(status)]
     return f"{counted(len(results.rows), 'cell')}: {', '.join(counts)}."
 

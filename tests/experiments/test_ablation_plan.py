@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from studies import DAMPED, own_plugins, write
 
-from echoplay import EchoplayError, EchoplayWarning, Predictor, games, learners
+from echoplay import EchoplayError, EchoplayWarning, Predictor, games, learners, registry
 from echoplay.experiments import Study, ablate
 from echoplay.experiments.ablation.plan import make_plan
 from echoplay.experiments.ablation.ranges import expand
@@ -129,15 +129,18 @@ def test_a_module_that_a_plugin_imports_counts(tmp_path, monkeypatch):
     del sys.modules["study_helper"]
 
 
-def test_a_number_that_a_plugin_reads_on_import_counts(tmp_path):
-    data = write(tmp_path / "rate.txt", "0.5")
-    plugin = write(tmp_path / "parts.py", f"{DAMPED}\nRATE = float(Path({str(data)!r}).read_text())\n")
-    before = key(plugins=plugin, predictors="damped")
-    write(data, "0.25")
-    assert key(plugins=plugin, predictors="damped") == before  # the module is loaded, and still holds 0.5
-    for name in [name for name, module in sys.modules.items() if vars(module).get("__file__") == str(plugin)]:
-        del sys.modules[name]
-    assert key(plugins=plugin, predictors="damped") != before
+@pytest.mark.parametrize("text", ["0.5", '{"rates": [0.5], "note": null}', '"mode 0.5"'])
+def test_data_that_a_plugin_reads_on_import_counts(tmp_path, text):
+    data = tmp_path / "settings.json"
+    plugin = write(tmp_path / "parts.py", f"{DAMPED}\nimport json\nDATA = json.loads(Path({str(data)!r}).read_text())")
+
+    def key_on_a_fresh_import(content):
+        write(data, content)
+        found = key(plugins=plugin, predictors="damped")
+        del sys.modules[registry.lookup("predictor", "damped").__module__]
+        return found
+
+    assert key_on_a_fresh_import(text) == key_on_a_fresh_import(text) != key_on_a_fresh_import(text.replace("5", "6"))
 
 
 def test_a_class_with_no_module_counts_by_its_code_and_what_it_reads():

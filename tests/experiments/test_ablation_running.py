@@ -8,6 +8,7 @@ import sys
 import textwrap
 
 import numpy as np
+import pyspiel
 import pytest
 from studies import (
     DAMPED,
@@ -99,10 +100,10 @@ def test_every_cell_equals_a_direct_call_to_play(tmp_path):
     assert Results.load(tmp_path).rows == results.rows
 
 
-def test_the_rules_of_a_study_reach_play(tmp_path):
+def test_the_rules_of_a_study_and_an_openspiel_object_reach_play(tmp_path):
     rules = {"alternate": True, "averaging": "linear", "normalize": False}
-    (row,) = play_only(**TINY, **rules, out=tmp_path).rows
-    run = play("tilted_rps", "oftrl(last_value, entropy, 1)", 10, **rules)
+    (row,) = play_only(**TINY | {"games": pyspiel.load_game("kuhn_poker")}, **rules, out=tmp_path).rows
+    run = play("kuhn_poker", "oftrl(last_value, entropy, 1)", 10, **rules)
     assert (row["regret"], row["nash_conv"], row["cce_gap"]) == (run.regret.max(), run.nash_conv, None)
 
 
