@@ -171,7 +171,7 @@ def _convert(value: Any, annotation: Any) -> Any:
         if any(type(value) is type(option) and value == option for option in inner):
             return value
     elif origin in (tuple, list, collections.abc.Sequence) and inner:
-        if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0):
+        if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
             alike = origin is not tuple or inner[-1] is Ellipsis
             if alike or len(value) == len(inner):
                 return tuple(_convert(item, inner[0 if alike else k]) for k, item in enumerate(value))

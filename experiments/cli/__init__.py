@@ -12,7 +12,13 @@ from echoplay import __version__
 from echoplay.errors import EchoplayError, EchoplayWarning
 from echoplay.experiments.cli import ablate, evaluate, filters, listing, options, run, terminal
 
-app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
 app.command()(run.run)
 app.command()(run.resume)
 app.command()(evaluate.evaluate)

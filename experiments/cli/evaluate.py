@@ -18,7 +18,7 @@ def evaluate(
     game: GameArgument,
     file: Annotated[
         Path | None,
-        typer.Argument(metavar="[STRATEGY_FILE]", help="A .json or .csv profile. Without it, uniform play is scored."),
+        typer.Argument(metavar="STRATEGY_FILE", help="A .json or .csv profile. Without it, uniform play is scored."),
     ] = None,
     json: Json = False,
     plugin: Plugins = None,

@@ -116,6 +116,6 @@ def _bar() -> Any:
     from rich import console, progress
 
     detail = progress.TextColumn("{task.fields[detail]}", markup=False)
-    columns = "{task.description}", progress.BarColumn(), detail, progress.TimeRemainingColumn()
+    columns = "{task.description}", progress.BarColumn(20), detail, progress.TimeRemainingColumn()
     stream = console.Console(file=sys.stderr, markup=False, highlight=False)
     return progress.Progress(*columns, console=stream, transient=True, refresh_per_second=5)
