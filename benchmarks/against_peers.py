@@ -10,7 +10,8 @@ from tables import at_most, duration, speedup, table, times
 
 _VERDICT = ["Ratio", "Target", "Met"]
 _SLACK = 2.0  # libraries differ in which iterate they average first, and rounding soon parts two runs of CFR+
-_SAME_ITERATES = 1e-8
+_SAME_ITERATES = 1e-12
+_FLOOR = 1e-8  # LiteEFG's probabilities stop falling near 1e-9, and from there the two runs part
 _SOLVERS = [  # the likeliest winner first, since each gets only a little longer than the best so far
     ("noregret", "cfr_plus(gamma=2)"),
     ("noregret", "cfr_plus"),
@@ -88,16 +89,17 @@ def iterates(runner: Runner, plan: Plan) -> None:
         if case.large:
             rows.append([case.title, f"{case.eta:g}", "left out for its size", "–", "–"])
             continue
-        count = 20 if plan.quick else 100
+        komwu = {"game": case.spec, "learner": f"komwu(eta={case.eta})"}
+        count = runner.ours("rounds_above", floor=_FLOOR, most=20 if plan.quick else 100, **komwu)
         theirs = runner.peer("liteefg", "last_policy", game=case.spec, eta=_raw_step(runner, case), rounds=count)
         cells = [theirs, "**unknown**"]
         if not isinstance(theirs, str):
-            ours = runner.ours("last_policy", game=case.spec, learner=f"komwu(eta={case.eta})", rounds=count)
+            ours = runner.ours("last_policy", rounds=count, **komwu)
             distance = _distance(ours, theirs)
             problem = f"LiteEFG's DOMD and komwu play differently on {case.title}."
             cells = [f"{distance:.1e}", runner.check(distance <= _SAME_ITERATES, problem)]
         rows.append([case.title, f"{case.eta:g}", str(count), *cells])
-    note = "The largest difference in any action's probability, at any information set, in the last round."
+    note = f"The largest difference in any action's probability, in the last round that has none under {_FLOOR:g}."
     header = ["Game", "eta", "Rounds", "Difference", f"Within {_SAME_ITERATES:g}"]
     table("LiteEFG's entropy DOMD gives `komwu`'s iterates", note, header, rows)
 

@@ -108,6 +108,12 @@ def first_and_last_gap(game: str, learner: str, rounds: int) -> list[float]:
     return play(game, learner, rounds).history.nash_conv[[0, -1]].tolist()
 
 
+def rounds_above(game: str, learner: str, floor: float, most: int) -> int:
+    """For how many rounds, up to `most`, every action keeps at least this probability."""
+    run = _warm(game, learner)
+    return next((t for t in range(most) if min(policy.min() for policy in run(t + 1).last.policies) < floor), most)
+
+
 def last_policy(game: str, learner: str, rounds: int) -> list[dict[str, list[float]]]:
     """Each player's {information state: probabilities} in the last round."""
     last = play(game, learner, rounds).last
