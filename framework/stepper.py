@@ -51,8 +51,10 @@ class Stepper:
             vector = np.array(payoff, dtype=np.float64)
         except (TypeError, ValueError) as error:
             raise EchoplayError(f"The payoff vector must hold numbers: {error}") from error
-        if vector.shape != (self.decision_set.size,) or not np.isfinite(vector).all():
-            raise EchoplayError(f"The payoff vector must hold {self.decision_set.size} finite numbers: {vector!s:.80}")
+        if vector.shape != (self.decision_set.size,) or not (abs(vector) < 1e250).all():
+            raise EchoplayError(
+                f"The payoff vector must hold {self.decision_set.size} numbers below 1e250: {vector!s:.80}"
+            )
         self.rounds += 1
         self._learn(vector, self.rounds, 1.0)
         self._act()
