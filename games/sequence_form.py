@@ -53,7 +53,7 @@ class SequenceForm(Kernelized, Treeplex):
             start += len(group) * int(actions[group[0]])
         coordinates = np.append(0, table[owners, 0] + table[owners, 1] * (np.arange(1, start) - firsts[owners]))
         table[:, 2], table[:, 3] = actions, coordinates[parents]
-        blocks = [Block(*table[group[0], :3].tolist(), frozen(table[group, 3].astype(np.uint32))) for group in groups]
+        blocks = [Block._make([*table[g[0], :3].tolist(), frozen(table[g, 3].astype(np.uint32))]) for g in groups]
         blocks = blocks or [Block(1, 0, 1, frozen(np.zeros(0, dtype=np.uint32)))]  # a player who never moves
         for name, value in {
             "size": start,

@@ -31,7 +31,7 @@ class TreeGame(Game):
         outcomes = survey(tree.payoffs.T)
         if not possible.all():
             outcomes = survey(tree.payoffs[possible].T)
-        sets = [SequenceForm(own.parents.tolist(), [len(row) for row in own.actions]) for own in tree.infosets]
+        sets = [SequenceForm(tuple(own.parents.tolist()), tuple(map(len, own.actions))) for own in tree.infosets]
         super().__init__(sets, outcomes.lowest, outcomes.highest, name=name, player_names=player_names)
         self.tree, self.offsets, self.constant_sum = tree, outcomes.offsets, outcomes.constant_sum
 
@@ -80,7 +80,8 @@ class TreeGame(Game):
         examples, merged = sparse_payoffs.distinct_rows(self.tree.sequences)
         leaves = self._coordinates(self.tree.sequences[examples])
         weights = (self.tree.chance * (self.tree.payoffs[:, p] - self.offsets[p]) for p in range(self.players))
-        return [sparse_payoffs.build_panels(leaves, np.bincount(merged, own), p) for p, own in enumerate(weights)]
+        sums = (np.bincount(merged, own).astype(np.float64, copy=False) for own in weights)
+        return [sparse_payoffs.build_panels(leaves, own, p) for p, own in enumerate(sums)]
 
     def _coordinates(self, sequences: NDArray[np.int32]) -> NDArray[np.int32]:
         columns = [own.coordinates.astype(np.int32)[sequences[:, p]] for p, own in enumerate(self.decision_sets)]

@@ -65,10 +65,10 @@ def softmax(work: Work, score: Vector, step: float) -> tuple[float, float, float
         elif block.actions > 2:
             _softmax_of_many(work, block)
         for j in range(block.sets):  # each set's result is in its first action's row
-            k, parent = np.uint64(block.start + j), block.parents[j]
-            logs[parent] += logs[k]
-            means[parent] += means[k]
-            variances[parent] += variances[k]
+            own, parent = np.uint64(block.start + j), block.parents[j]
+            logs[parent] += logs[own]
+            means[parent] += means[own]
+            variances[parent] += variances[own]
     return logs[0], means[0], variances[0]
 
 

@@ -87,8 +87,8 @@ class Cascade(LinearPredictor):
 
     def transfer(self, players: int) -> tuple[Vector, Vector]:
         order, rho = self.stages(players)
-        denominator = polynomial.polypow([1.0, -rho], order, _MAX_ORDER)
-        return polynomial.polysub(denominator, polynomial.polypow([1.0, -1.0], order, _MAX_ORDER)), denominator
+        poles, zeros = (polynomial.polypow([1.0, -root], order, _MAX_ORDER) for root in (rho, 1.0))
+        return polynomial.polysub(poles, zeros).astype(float), poles.astype(float)
 
 
 @attrs.frozen

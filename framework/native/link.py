@@ -110,7 +110,7 @@ class Link(Packed):
     def _answer(self, _result: int, _exception: int, _block: int, address: int) -> int:
         """Take a call from compiled code. The method gets copies, which it may keep or change."""
         try:
-            frame = np.frombuffer((ctypes.c_int64 * calling.FRAME).from_address(address), dtype=np.int64)
+            frame = np.frombuffer(memoryview((ctypes.c_int64 * calling.FRAME).from_address(address)), dtype=np.int64)
             result = self._call_plain(*_read(frame, self.kind.arguments))
             if self.kind.result == VECTOR:
                 self._spare[:] = result
