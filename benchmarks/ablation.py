@@ -45,7 +45,7 @@ def main() -> None:
         os.environ["ECHOPLAY_CACHE"] = cache
         shorter = 100 if options.quick else 1
         default_study(10_000 // shorter)
-        workers(100_000 // shorter)
+        workers(50_000 // shorter)
         cells(10_000 // shorter)
 
 
