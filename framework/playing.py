@@ -146,7 +146,7 @@ class _Driver:
                 if self.progress:
                     self.progress("pilot", pilot.played, pilot.budget)
                 if pressed.is_set() and pilot.best:
-                    self.notices += ("Stopped while choosing eta: this is the best pilot run so far.",)
+                    self.notices += ("eta is the best of a pilot that was stopped early, and may be poor.",)
                     raise Interrupted(self._result(pilot.best))
         return pilot.eta
 

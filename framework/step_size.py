@@ -11,6 +11,8 @@ from echoplay.match import Match, Rules
 
 _POWERS = range(-1, 8)
 _STAGES = ((40, 3), (8, 2), (4, 0))  # a stage plays up to rounds/fraction, and hands this many candidates on
+_ONE_STAGE = ((len(_POWERS), 0),)
+_LEAST_ROUNDS, _LEAST_FOR_STAGES = 18, 200  # a candidate needs two rounds to differ, and a few more to be dropped
 
 
 def with_step(learners: tuple[Learner, ...], word: str, eta: float) -> tuple[Learner, ...]:
@@ -49,7 +51,7 @@ class Pilot:
         self._start = lambda eta: Match(game, with_step(learners, "auto", eta), rules, threads)
         spread = 1.0 if rules.normalize else float((game.highest - game.lowest).max()) or 1.0
         self.eta = 4.0 ** -round(math.log(spread, 4))  # 1 on the learners' scale, if there is no time for a pilot
-        self.budget = rounds if rounds >= _STAGES[0][0] else 0
+        self.budget = rounds if rounds >= _LEAST_ROUNDS else 0
         self.played = 0
         self.best: Match | None = None  # the leading candidate so far
 
@@ -57,12 +59,15 @@ class Pilot:
         """Pauses as often as a match does; at the end `eta` is the choice."""
         candidates = [self.eta * 4.0**power for power in _POWERS]
         matches: dict[float, Match] = {}
-        for fraction, keep in _STAGES if self.budget else ():
+        stages = _STAGES if self.budget >= _LEAST_FOR_STAGES else _ONE_STAGE if self.budget else ()
+        for fraction, keep in stages:
             scores, errors = {}, []
             for eta in candidates:
                 try:
                     matches[eta] = matches.get(eta) or self._start(eta)
                     scores[eta] = yield from self._score(matches[eta], self.budget // fraction)
+                    if scores[eta] == min(scores.values()):
+                        self.best = matches[eta]
                 except EchoplayError as error:  # a part may overflow at a step that would not have been chosen
                     errors.append(error)
                     self.best = None if self.best is matches.pop(eta, None) else self.best
@@ -70,7 +75,10 @@ class Pilot:
                 raise errors[0]
             ranked = sorted(scores, key=lambda eta: (float(f"{scores[eta]:.2g}"), eta))
             self.eta, self.best = ranked[0], matches[ranked[0]]
-            lead = min(eta for eta in ranked if scores[eta] <= 2 * scores[self.eta])
+            best, idle = scores[self.eta], scores[min(scores)]
+            # Early on, a step that has not moved play at all is still within 2× of the best.
+            near = 2 * best if len(scores) <= 3 else min(2 * best, max(math.sqrt(best * idle), best))
+            lead = min(eta for eta in ranked if scores[eta] <= near)
             candidates = [lead, lead / 4, lead * 4][:keep]
             matches = {eta: matches[eta] for eta in candidates if eta in matches}
 

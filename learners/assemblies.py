@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import attrs
 import numpy as np
 
+from echoplay.errors import EchoplayError
 from echoplay.interfaces import DecisionSet, Diagnostics, Learner, Predictor, Regularizer
 from echoplay.learners.path_length import Path, extend_path, start_path
 from echoplay.native.compiler import compiled, trusted
@@ -33,7 +34,8 @@ class _Optimistic(Learner):
     eta: Step = "auto"
 
     def __attrs_post_init__(self) -> None:
-        self._require(isinstance(self.eta, str) or 0 < self.eta < math.inf, "eta must be finite and above 0")
+        if not (isinstance(self.eta, str) or 0 < self.eta < math.inf):
+            raise EchoplayError(f"eta must be finite and above 0, not {self.eta:g}.")
 
     def start(self, decision_set: DecisionSet, players: int) -> _State:
         decision_set.require(self.regularizer.needs, self.regularizer)

@@ -112,5 +112,5 @@ def test_ctrl_c_in_the_pilot_gives_its_best_run_with_a_warning(monkeypatch):
         outcome = echoplay("run tilted_rps --save run.npz")
     finally:
         signal.signal(signal.SIGINT, before)
-    assert outcome.code == 130 and "stopped by Ctrl-C" in outcome.out and "while choosing eta" in outcome.out
+    assert outcome.code == 130 and "stopped by Ctrl-C" in outcome.out and "stopped early" in outcome.out
     assert "Start again" in outcome.err and "To continue" not in outcome.err
