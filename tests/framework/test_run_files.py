@@ -83,6 +83,7 @@ def test_state_that_cannot_be_saved_is_refused_at_once_but_plays(tmp_path):
     assert played == [1]
 
 
+@pytest.mark.filterwarnings("ignore::echoplay.EchoplayWarning")  # of the packages' versions
 @pytest.mark.parametrize("file", sorted(FIXTURES.glob("*.npz")), ids=lambda file: file.stem)
 def test_files_of_format_version_1_open_and_resume(file):
     stored = Run.load(file)
@@ -94,7 +95,7 @@ def test_files_of_format_version_1_open_and_resume(file):
 
 
 def test_there_are_fixtures():
-    assert len(list(FIXTURES.glob("*.npz"))) >= 4
+    assert len(list(FIXTURES.glob("*.npz"))) >= 7
 
 
 def test_a_changed_game_is_refused(tmp_path):
