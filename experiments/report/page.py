@@ -69,7 +69,8 @@ def as_page(results: Results, tables: list[Table], charts: list[Chart], pictures
         '<h2 id="answer">Which part made the difference?</h2>',
         "<p>Each learner is shown <b>at its own best step size</b> η, since one shared step would be an unfair test. "
         "Lower is better: the lowest is in bold, and a deeper shade is further from it. Figures are in each game's own "
-        f"units, and η refers to {scale}. The best step is chosen on the same runs that are reported.</p>",
+        f"units, and η refers to {scale}. The best step is chosen on the same runs that are reported. Above it play "
+        "is often chaotic, and a small difference there is luck.</p>",
         f'<div class="cards">{"".join(_card(index, table) for index, table in enumerate(tables))}</div>',
         '<h2 id="games">Game by game</h2>',
         '<p class="quiet">Regret is the largest among the players. Growth is the peak regret in the last decade of '

@@ -107,6 +107,13 @@ def test_one_step_serves_all_the_seeds(tmp_path, over_seeds, value, eta):
     assert "1 cell did not finish" in str(results)
 
 
+def test_a_wide_matrix_keeps_every_entry_within_a_terminal(tmp_path):
+    regrets = {f"p{p} + regularizer_{r}": steps(100 * p + r) for p in (1, 2) for r in range(12)}
+    text = str(study(tmp_path, regrets))
+    assert all(f" {by_step[1]} at eta 1" in text for by_step in regrets.values())
+    assert max(map(len, text.splitlines())) <= 110
+
+
 def test_a_mean_that_negative_regret_lowers_says_so(tmp_path):
     assert "negative regret" in str(study(tmp_path / "mean", {"x": steps([-90, 80])}))
     assert "negative regret" not in str(study(tmp_path / "worst", {"x": steps([-90, 80])}, "worst"))
