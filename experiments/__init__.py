@@ -1,14 +1,6 @@
 """Ablation studies, their reports, and plots."""
 
-from echoplay.exports import lazy
+import lazy_loader
 
-__all__, __getattr__, __dir__ = lazy(
-    __name__,
-    {
-        "ablation.results": "Results",
-        "ablation.running": "ablate",
-        "ablation.study": "Study",
-        "filter_plot": "plot_filters",
-        "run_plot": "plot_run",
-    },
-)
+# __init__.pyi lists the names. Each is imported on first use, so the command line starts without NumPy or numba.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

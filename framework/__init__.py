@@ -1,26 +1,7 @@
 """Compose optimistic learners from parts, run them on games, and ablate them."""
 
-from echoplay.exports import lazy
+import lazy_loader
 
 __version__ = "0.1.0"
-__all__, __getattr__, __dir__ = lazy(
-    __name__,
-    {
-        "games": ".",
-        "learners": ".",
-        "errors": "EchoplayError EchoplayWarning",
-        "evaluation": "Evaluation evaluate",
-        "history": "History",
-        "interfaces": "DecisionSet Diagnostics Game Kernelized Learner LinearPredictor Listed Predictor Regularizer "
-        "Sequential Treeplex",
-        "native.compiler": "compiled",
-        "native.link": "Link",
-        "part": "recipe",
-        "playing": "Interrupted play resume",
-        "profiles": "Profile",
-        "registry": "load_plugin",
-        "runs": "Run",
-        "specs": "parse",
-        "stepper": "Stepper",
-    },
-)
+# __init__.pyi lists the names. Each is imported on first use, so the command line starts without NumPy or numba.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
