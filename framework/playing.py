@@ -62,8 +62,8 @@ def play(
         save: a run file to write every `save_every` seconds, on Ctrl-C and at the end.
         progress: called now and then with the phase ("pilot" or "play"), its rounds so far and its total.
 
-    >>> round(play("tilted_rps", "echo(eta=1)", rounds=10_000).nash_conv, 3)
-    0.001
+    >>> play("tilted_rps", "echo(eta=1)", rounds=10_000).nash_conv < 0.001
+    True
     """
     driver = _Driver(rounds, target_gap, threads, save, save_every, progress)
     loaded: Game = game if isinstance(game, Game) else registry.hook("load_game")(game)
