@@ -92,15 +92,14 @@ def _scale(axes: Axes, chart: Chart) -> float:
     signed = chart.y_label.startswith("Largest regret") and least <= 0
     if chart.kind == "mass" and least > 0.1:  # a change in the ninth digit must not fill the picture
         axes.set_ylim(0, 1.05)
-    elif not math.isfinite(least_positive) or (least > 0 and top / least < 8) or (signed and top < 20 * -least):
-        # Too narrow for decades, or much of it is negative.
+    elif max(top, -least) < 8 * least_positive:  # too narrow for decades, or nothing is above 0
         margin = max(0.06 * (top - least), 0.01 * abs(top)) or 1.0
         axes.set_ylim(least - margin, top + margin)
     else:
         if signed:
-            linear = 10.0 ** math.floor(math.log10(max(least_positive, top * 1e-4)))
+            linear = 10.0 ** math.floor(math.log10(max(least_positive, max(top, -least) * 1e-4)))
             axes.set_yscale("symlog", linthresh=linear)
-            axes.set_ylim(min(1.5 * least, -0.2 * linear), top * 1.4)
+            axes.set_ylim(min(1.5 * least, -0.2 * linear), max(top * 1.4, linear))
         else:
             margin = (top / least_positive) ** 0.05
             axes.set_yscale("log")

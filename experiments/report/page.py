@@ -28,7 +28,7 @@ _GROUPS = {
     "Against the step size": (
         ("steps", "mass"),
         "A large marker shows each best step, and a level line is a learner whose step size is not swept. A lifted "
-        "regularizer slows its own learning as its mass λ falls below 1.",
+        "regularizer slows its own learning as its mass λ falls below 1; a learner whose mass is always 1 is left out.",
     ),
     "Against rounds, each at its best step size": (
         ("regret", "cce-gap", "nash-conv", "last-nash-conv"),

@@ -124,6 +124,13 @@ def test_alternating_regret_is_not_ranked_against_simultaneous(tmp_path):
     assert (found["x"], found["cfr"], found["z"][0]) == (("5.00", "1", "", True), ("1.00", "", "‡", False), "failed")
 
 
+def test_one_very_negative_regret_does_not_flatten_the_other_curves(tmp_path):
+    chart = charts(study(tmp_path, {"x": steps(0.2, 2, 500), "cfr": {None: -200}}))[0]
+    axes = figure_of(chart).axes[0]
+    low, high = (axes.transData + axes.transAxes.inverted()).transform([(1, 0.2), (1, 2)])[:, 1]
+    assert high - low > 0.05 and axes.get_ylim()[0] < -200
+
+
 def test_the_figures_draw_the_cells(tmp_path):
     results = study(tmp_path, {"x": steps([6, 8], [3, 5], [10, 30]), "cfr": {None: [1, 2]}})
     by_kind = {chart.kind: chart for chart in charts(results)}
