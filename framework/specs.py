@@ -173,6 +173,8 @@ def _convert(value: Any, annotation: Any) -> Any:
     elif origin in (tuple, list, collections.abc.Sequence) and inner:
         if isinstance(value, list | tuple | range) or getattr(value, "ndim", 0) > 0:
             alike = origin is not tuple or inner[-1] is Ellipsis
+            if alike and inner[0] is int and set(map(type, value)) == {int}:  # a tree's lists can be millions long
+                return tuple(value)
             if alike or len(value) == len(inner):
                 return tuple(_convert(item, inner[0 if alike else k]) for k, item in enumerate(value))
     elif kind:
