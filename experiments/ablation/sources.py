@@ -32,8 +32,13 @@ class Source(NamedTuple):
 def core_digest() -> str:
     """A digest of the part of echoplay that decides a cell's numbers. A clone can be edited under one version."""
     root = Path(echoplay.__path__[0])
-    folders = [echoplay.games.__path__[0], echoplay.learners.__path__[0], root / "interfaces", root / "native"]
-    files = [*sorted(root.glob("*.py")), *(file for one in folders for file in sorted(Path(one).rglob("*.py")))]
+    folders = [
+        Path(echoplay.games.__path__[0]),
+        Path(echoplay.learners.__path__[0]),
+        root / "interfaces",
+        root / "native",
+    ]
+    files = [*sorted(root.glob("*.py")), *(file for one in folders for file in sorted(one.rglob("*.py")))]
     texts = (file.read_bytes().replace(b"\r\n", b"\n") for file in files if not file.name.startswith("."))
     return hashlib.sha256(b"\0".join(texts)).hexdigest()
 
