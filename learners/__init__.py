@@ -1,7 +1,6 @@
 """Predictors, regularizers, the assemblies that join them, and the named learners."""
 
-from echoplay.learners.assemblies import OFTRL as oftrl
-from echoplay.learners.assemblies import OOMD as oomd
+from echoplay.learners.assemblies import OFTRL as oftrl, OOMD as oomd
 from echoplay.learners.entropies import CautiousEntropy, Entropy, HoodEntropy, SqrtEntropy
 from echoplay.learners.euclidean import Euclidean
 from echoplay.learners.filters import frequency_response, largest_stable_step, peak_gain
