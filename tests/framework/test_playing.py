@@ -4,8 +4,7 @@ import signal
 import attrs
 import numpy as np
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 from random_trees import random_tree
 from scipy.special import softmax
 

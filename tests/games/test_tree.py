@@ -1,6 +1,5 @@
 import pytest
-from hypothesis import given
-from hypothesis import strategies as st
+from hypothesis import given, strategies as st
 
 from echoplay.errors import EchoplayError
 from echoplay.games.tree import ImperfectRecallError, TreeBuilder, distinct_labels

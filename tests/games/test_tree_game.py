@@ -1,7 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import assume, given
-from hypothesis import strategies as st
+from hypothesis import assume, given, strategies as st
 from random_trees import listed, random_tree
 
 from echoplay import EchoplayError, Profile, evaluate, games, play
