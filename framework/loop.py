@@ -1,11 +1,10 @@
 """The play loop. It knows its parts only as links, so it is compiled once for all of them."""
 
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
 
-from echoplay.interfaces import DecisionSet, Game, Learner
+from echoplay.interfaces import DecisionSet, Learner
 from echoplay.native.arithmetic import fma
 from echoplay.native.compiler import compiled
 from echoplay.native.link import Link, Vector
@@ -66,7 +65,7 @@ def learn(seat: Seat, payoff: Vector, t: int, weight: float) -> None:
 
 
 @compiled
-def _weight(t: int, gamma: float) -> float:
+def round_weight(t: int, gamma: float) -> float:
     return 1.0 if gamma == 0 else float(t) if gamma == 1 else float(t) ** gamma
 
 
@@ -77,44 +76,6 @@ def play_rounds(seats: list[Seat], payoffs: list[Link], group: int, gamma: float
         for start in range(0, len(seats), group):
             if t > 0:
                 for player in range(start, start + group):
-                    learn(seats[player], payoffs[player](), t, _weight(t, gamma))
+                    learn(seats[player], payoffs[player](), t, round_weight(t, gamma))
             for player in range(start, start + group):
                 act(seats[player])
-
-
-@compiled
-def _fill_share(fills: list[Link], pieces: np.ndarray, threads: int, thread: int, start: int, group: int) -> None:
-    for player in range(start, start + group):
-        for piece in range((thread + player) % threads, pieces[player], threads):
-            fills[player](piece)
-
-
-@compiled
-def _turn(seat: Seat, payoff: Vector, gamma: float, t: int) -> None:
-    learn(seat, payoff, t, _weight(t, gamma))
-    act(seat)
-
-
-class ThreadedRounds:
-    """`play_rounds` on several threads. They do the same operations on the same numbers, so the bits are the same."""
-
-    def __init__(self, game: Game, states: list, seats: list[Seat], group: int, gamma: float, threads: int) -> None:
-        points, pieces = [seat.point for seat in seats], np.array([game.pieces(state) for state in states])
-        fills = [Link(game.fill_piece, state, points, player) for player, state in enumerate(states)]
-        self._shares = [Link(_fill_share, fills, pieces, threads, thread) for thread in range(threads)]
-        self._turns = [Link(_turn, seat, state.payoff, gamma) for seat, state in zip(seats, states, strict=True)]
-        self._group = group
-
-    def __call__(self, first: int, last: int) -> None:
-        with ThreadPoolExecutor(len(self._shares) - 1) as pool:
-
-            def together(links: list[Link], *arguments: int) -> None:
-                others = [pool.submit(link, *arguments) for link in links[1:]]
-                links[0](*arguments)
-                for other in others:
-                    other.result()
-
-            for t in range(first, last + 1):
-                for start in range(0, len(self._turns), self._group):
-                    together(self._shares, start, self._group)
-                    together(self._turns[start : start + self._group], t)

@@ -14,8 +14,9 @@ from echoplay.errors import EchoplayError
 from echoplay.evaluation import Evaluator
 from echoplay.history import next_recorded
 from echoplay.interfaces import Diagnostics, Game, Learner
-from echoplay.loop import ThreadedRounds, play_rounds, take_seat
+from echoplay.loop import play_rounds, take_seat
 from echoplay.native.link import Link, Vector
+from echoplay.threads import ThreadedRounds, together
 
 _CHUNK_SECONDS = 0.1  # how often the loop comes back for progress, Ctrl-C and saving
 _BOOKS = ("policy", "point", "ledger", "recent", "total")
@@ -51,9 +52,11 @@ class Match:
         self._play: Callable[[int, int], None] = Link(play_rounds, self._seats, payoffs, group, rules.gamma)
         self._play(0, 0)
         self._check_feasible(points)
-        if threads > 1 and min(map(game.pieces, work)) > 1:
+        self._evaluate = self._evaluate_last = Evaluator(game)
+        self._threaded = threads > 1 and min(map(game.pieces, work)) > 1
+        if self._threaded:
             self._play = ThreadedRounds(game, work, self._seats, group, rules.gamma, threads)
-        self._evaluate = Evaluator(game)
+            self._evaluate_last = Evaluator(game)
         self._chunk = 1
         self._last_points: list[Vector] = []
         self._diagnostics: list[Diagnostics] = []
@@ -90,10 +93,12 @@ class Match:
             return self.rows[-1]
         regret, seen = self.regret(), self._diagnostics
         pairs = zip(self._seats, (own.prediction for own in seen), strict=True)
+        jobs = self.nash_conv, lambda: self._evaluate_last(self._last_points).nash_conv
+        gap, last_gap = together(jobs) if self._threaded else (job() for job in jobs)
         return {
             "rounds": self.rounds,
-            "nash_conv": self.nash_conv(),
-            "last_nash_conv": self._evaluate(self._last_points).nash_conv,
+            "nash_conv": gap,
+            "last_nash_conv": last_gap,
             "cce_gap": math.nan if self.rules.alternate else max(regret.max(), 0.0) / self.rounds,
             "regret": regret,
             "mass": [own.mass for own in seen],

@@ -103,17 +103,6 @@ def test_a_stepper_refuses_a_bad_vector_and_is_unharmed(payoff):
     assert stepper.rounds == 0 and stepper.strategy().tolist() == [0.5, 0.5]
 
 
-@pytest.mark.parametrize("learner", ["echo(64)", "cfr_plus"])
-@pytest.mark.parametrize("name", ["liars_dice(dice_sides=6)", "random_game([1100, 600])"])
-def test_any_number_of_threads_gives_the_same_bits(name, learner):
-    game = games.load(name)
-    assert min(game.pieces(game.start(player)) for player in range(2)) > 1
-    one, *others = (play(game, learner, 8, threads=threads) for threads in (1, 2, 3))
-    for other in others:
-        assert other.history == one.history
-        assert np.array_equal(np.concatenate(other.last.strategies), np.concatenate(one.last.strategies))
-
-
 def test_play_stops_soon_after_the_target_gap():
     run = play("kuhn_poker", "echo(4)", 10**6, target_gap=1e-3)
     # The regrets have levelled off, so the gap is their sum over the rounds.
