@@ -6,7 +6,7 @@ from typing import Any
 from environments import TITLES
 from processes import Runner
 from suite import CASES, Case, Plan
-from tables import at_most, duration, speedup, table, times
+from tables import duration, speedup, table, times
 
 _VERDICT = ["Ratio", "Target", "Met"]
 _SLACK = 2.0  # libraries differ in which iterate they average first, and rounding soon parts two runs of CFR+
@@ -26,13 +26,13 @@ _SOLVERS = [  # the likeliest winner first, since each gets only a little longer
 
 def rounds(runner: Runner, plan: Plan) -> None:
     """The time of one round on each game, for echoplay and every peer."""
-    domd, cfr, openspiel, komwu = [], [], [], []
+    domd, cfr, openspiel = [], [], []
     checks: list[list[str]] = []
     for case in plan.cases:
         count = plan.rounds(case.rounds)
-        echo, hedge, plus = (
+        echo, plus = (
             runner.ours("round_time", game=case.spec, learner=learner, rounds=count, repeats=plan.repeats)
-            for learner in (f"echo(eta={case.eta})", f"komwu(eta={case.eta})", "cfr_plus")
+            for learner in (f"echo(eta={case.eta})", "cfr_plus")
         )
         able = [peer for peer in TITLES if peer != "noregret" or case.players == 2]
         theirs = _peer_times(runner, plan, case, [("liteefg", "domd"), *((peer, "cfr_plus") for peer in able)], checks)
@@ -42,14 +42,12 @@ def rounds(runner: Runner, plan: Plan) -> None:
         domd.append([*start, duration(mirror), *speedup(echo, [mirror], case.echo_target)])
         cfr.append([case.title, duration(plus), *each, *speedup(plus, list(theirs.values()), case.cfr_target)])
         openspiel.append([case.title, duration(echo), each[0], *speedup(echo, [solver], case.openspiel_target)])
-        komwu.append([case.title, duration(echo), duration(hedge), *at_most(echo / hedge, 1.3)])
     note = "CPU time of one round."
     header = ["Game", "eta", "Our rounds", "`echo`", "LiteEFG", *_VERDICT]
     table("`echo` against LiteEFG's entropy DOMD", note, header, domd)
     header = ["Game", "`cfr_plus`", *TITLES.values(), *_VERDICT]
     table("`cfr_plus` against each peer's CFR+", f"{note} The ratio is to the fastest peer.", header, cfr)
     table("`echo` against `pyspiel.CFRPlusSolver`", note, ["Game", "`echo`", "OpenSpiel", *_VERDICT], openspiel)
-    table("`echo` against `komwu`", note, ["Game", "`echo`", "`komwu`", *_VERDICT], komwu)
     table(
         "The timed peers solve",
         f"NashConv of the average when the timing ended. It must be below the start's, and within {_SLACK:g}× of what "

@@ -32,28 +32,40 @@ def horizon(runner: Runner, plan: Plan) -> None:
     )
 
 
+def overhead(runner: Runner, plan: Plan) -> None:
+    """What the cascade and the lift add to a round of komwu."""
+    rows = []
+    for case in plan.cases:
+        setting = {"game": case.spec, "rounds": plan.rounds(case.rounds // 20), "repeats": plan.turns}
+        echo, komwu = runner.ours("loop_times", learners=[f"echo({case.eta})", f"komwu({case.eta})"], **setting)
+        rows.append([case.title, duration(echo), duration(komwu), *at_most(echo / komwu, 1.3)])
+    table("`echo` against `komwu`", "CPU time of one round.", ["Game", "`echo`", "`komwu`", *_VERDICT], rows)
+
+
 def dense(runner: Runner, plan: Plan) -> None:
     """A dense 2000 by 2000 game against its two matrix-vector products."""
-    rows, count, learner = [], plan.rounds(1000), "echo(eta=1)"
+    rows, learner = [], "echo(eta=1)"
     for title, name in ("General-sum", "random_game"), ("Zero-sum", "random_zero_sum"):
-        setting = {"game": f"{name}(actions=2000)", "repeats": plan.repeats}
-        ours = runner.ours("round_time", learner=learner, rounds=count, **setting)
-        bare = runner.ours("bare_products", rounds=count // 5, **setting)
+        setting = {"game": f"{name}(actions=2000)", "rounds": plan.rounds(40), "repeats": plan.turns}
+        ours, bare = runner.ours("dense_times", learner=learner, **setting)
         rows.append([title, duration(ours), duration(bare), *at_most(ours / bare, 1.3)])
-    note = f"CPU time of one round of `{learner}`, over {count:,}. In the zero-sum game NumPy reads one matrix twice."
+    note = f"CPU time of one round of `{learner}`. In the zero-sum game NumPy reads one matrix twice."
     table("A dense 2000 by 2000 game", note, ["Game", "echoplay", "Two NumPy products", *_VERDICT], rows)
 
 
 def threads(runner: Runner, plan: Plan) -> None:
     """Two threads against one on three-player Leduc."""
-    case = CASES["leduc3"]
-    learner, count = f"echo(eta={case.eta})", plan.rounds(case.rounds // 2)
-    setting = {"game": case.spec, "learner": learner, "rounds": count, "repeats": plan.repeats}
-    one, two = (runner.ours("threaded", threads=number, **setting) for number in (1, 2))
-    same = runner.check(len({*one["digests"], *two["digests"]}) == 1, "The number of threads changes the result.")
-    row = [duration(one["seconds"]), duration(two["seconds"]), *speedup(two["seconds"], [one["seconds"]], 1.5), same]
-    note = f"Wall time of one round of `{learner}` on {case.title}, over {count:,}."
-    table("Threads", note, ["One thread", "Two threads", *_VERDICT, "Same bits"], [row])
+    case, count = CASES["leduc3"], plan.rounds(1000)
+    learner = f"echo(eta={case.eta})"
+    found = runner.ours("threaded", game=case.spec, learner=learner, rounds=count, repeats=plan.repeats)
+    same = runner.check(len(set(found["digests"])) == 1, "The number of threads changes the result.")
+    spans = {"The loop": found["loop"], f"All of `play`, for {count:,} rounds": found["whole"]}
+    rows = [[name, duration(one), duration(two), *speedup(two, [one], 1.5), same] for name, (one, two) in spans.items()]
+    note = (
+        f"Wall time of one round of `{learner}` on {case.title}. Two separate runs at once do "
+        f"{times(2 * found['loop'][0] / found['apart'])} the work of one, about the most that this machine gives."
+    )
+    table("Threads", note, ["", "One thread", "Two threads", *_VERDICT, "Same bits"], rows)
 
 
 def scaling(runner: Runner, plan: Plan) -> None:
@@ -77,10 +89,10 @@ def predictors(runner: Runner, plan: Plan) -> None:
     """A user's predictor in plain NumPy, the same with @compiled, and the built-in one."""
     rows = []
     for case in CASES["kuhn"], CASES["leduc"]:
-        setting = {"game": case.spec, "eta": case.eta / 2, "repeats": plan.repeats}
-        plain, fast, built_in = (
-            runner.ours("predictor_time", kind=kind, rounds=plan.rounds(count), **setting)
-            for kind, count in (("plain", 10_000), ("compiled", case.rounds // 2), ("built-in", case.rounds // 2))
+        setting = {"game": case.spec, "eta": case.eta / 2, "repeats": plan.turns}
+        counts = {"plain": 1000, "compiled": case.rounds // 20, "built-in": case.rounds // 20}
+        plain, fast, built_in = runner.ours(
+            "predictor_times", rounds={kind: plan.rounds(count) for kind, count in counts.items()}, **setting
         )
         regrets = zip(plain["regret"], fast["regret"], built_in["regret"], strict=True)
         agree = all(math.isclose(own, last, rel_tol=1e-8) for *others, last in regrets for own in others)

@@ -21,6 +21,7 @@ SECTIONS = {  # each with the peers that it needs
     "rounds": (against_peers.rounds, list(TITLES)),
     "iterates": (against_peers.iterates, ["liteefg"]),
     "solve": (against_peers.solve, list(TITLES)),
+    "overhead": (alone.overhead, []),
     "horizon": (alone.horizon, []),
     "dense": (alone.dense, []),
     "threads": (alone.threads, []),
@@ -57,7 +58,7 @@ def _options() -> argparse.Namespace:
         description=__doc__, epilog=f"sections:\n{listing}", formatter_class=argparse.RawDescriptionHelpFormatter
     )
     parser.add_argument("sections", nargs="*", metavar="SECTION", help="the default is all of them")
-    games = f"for rounds and iterates: any of {', '.join(CASES)}"
+    games = f"for rounds, iterates and overhead: any of {', '.join(CASES)}"
     parser.add_argument("--games", nargs="+", choices=CASES, metavar="GAME", help=games)
     parser.add_argument("--quick", action="store_true", help="short runs, to see that everything works")
     parser.add_argument("--python", help="a Python 3.12 for the peers; the default is one on PATH or in pyenv")
@@ -81,7 +82,7 @@ def _print_heading(runner: Runner, plan: Plan, peers: list[str]) -> None:
         *(f"{TITLES[peer]}: {runner.peer(peer, 'versions')}" for peer in peers),
         "**A quick check: the runs are too short to measure or to judge a target.**"
         if plan.quick
-        else f"One thread unless stated; the least of {plan.repeats} repeats",
+        else f"One thread unless stated; the least of {plan.repeats} repeats, or of {plan.turns} that alternate",
     ]
     print("# Benchmarks", "", *(f"- {line}" for line in lines), "", sep="\n", flush=True)
 

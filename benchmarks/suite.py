@@ -37,5 +37,10 @@ class Plan:
     def repeats(self) -> int:
         return 1 if self.quick else 3
 
+    @property
+    def turns(self) -> int:
+        """The repeats of short timings that alternate in one process."""
+        return 10 * self.repeats
+
     def rounds(self, full: int) -> int:
         return max(full // 20, 1) if self.quick else full

@@ -16,7 +16,7 @@ from echoplay.history import next_recorded
 from echoplay.interfaces import Diagnostics, Game, Learner
 from echoplay.loop import play_rounds, take_seat
 from echoplay.native.link import Link, Vector
-from echoplay.threads import ThreadedRounds, together
+from echoplay.threads import ThreadedRounds, together, usable_cores
 
 _CHUNK_SECONDS = 0.1  # how often the loop comes back for progress, Ctrl-C and saving
 _BOOKS = ("policy", "point", "ledger", "recent", "total")
@@ -53,6 +53,7 @@ class Match:
         self._play(0, 0)
         self._check_feasible(points)
         self._evaluate = self._evaluate_last = Evaluator(game)
+        threads = min(threads, usable_cores()) if threads > 1 else 1  # spare threads would spin on the others' cores
         self._threaded = threads > 1 and min(map(game.pieces, work)) > 1
         if self._threaded:
             self._play = ThreadedRounds(game, work, self._seats, group, rules.gamma, threads)

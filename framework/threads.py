@@ -5,11 +5,15 @@ takes the next task, and spins until the earlier phases are done. Waking a sleep
 most of what it saves.
 """
 
+import contextlib
 import functools
+import math
+import os
 import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,7 +26,16 @@ from echoplay.native.counters import count_one, counted
 from echoplay.native.link import Link, Vector
 
 _NONE = -1  # as a piece, it marks a player's turn; as a ticket, a thread that holds no task
-_SPINS = 2**17  # then the thread steps aside, in case the one that it waits for needs its core or has failed
+_SPINS = 2**20  # about a millisecond; then the thread steps aside, in case the one it waits for lacks a core or failed
+
+
+def usable_cores() -> int:
+    """The cores that this process may use: a batch system or a container often allows fewer than the machine has."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    with contextlib.suppress(OSError, ValueError):
+        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
+        cores = min(cores, math.ceil(quota / period))
+    return cores
 
 
 def together(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
@@ -47,11 +60,13 @@ class ThreadedRounds:
         tasks: list[tuple[int, int, int]] = []
         for start in range(0, len(seats), group):
             players = range(start, start + group)
-            tasks += [(player, piece, len(tasks)) for player in players for piece in range(game.pieces(states[player]))]
+            pieces = sorted((piece, player) for player in players for piece in range(game.pieces(states[player])))
+            # Neighbours are different players' pieces, so that two threads seldom write to one cache line.
+            tasks += [(player, piece, len(tasks)) for piece, player in pieces]
             tasks += [(player, _NONE, len(tasks)) for player in players]
         self._queue = _Queue(np.array(tasks), np.zeros(1, dtype=np.int64), np.zeros(1, dtype=np.int64))
         points, self._workers = [seat.point for seat in seats], []
-        for _ in range(min(threads, len(tasks))):  # each has its own links, by which its failure is traced
+        for _ in range(threads):  # each has its own links, by which its failure is traced
             fills = [Link(game.fill_piece, state, points, player) for player, state in enumerate(states)]
             turns = [Link(_turn, seat, state.payoff, gamma) for seat, state in zip(seats, states, strict=True)]
             self._workers.append(Link(_work, self._queue, fills, turns))

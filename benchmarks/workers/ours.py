@@ -13,6 +13,9 @@ import numpy as np
 
 from echoplay import Run, games, learners, play
 from echoplay.match import Match
+from echoplay.threads import together
+
+Clock = Callable[[], float]
 
 
 def round_time(game: str, learner: Any, rounds: int, repeats: int) -> float:
@@ -31,55 +34,62 @@ def time_to_gap(game: str, learner: str, gap: float, repeats: int) -> dict[str, 
     return {"seconds": seconds, "rounds": run.rounds, "nash_conv": reached}
 
 
-def threaded(game: str, learner: str, rounds: int, threads: int, repeats: int) -> dict[str, Any]:
-    """Wall seconds for a round, and a digest of each repeat's result."""
-    seconds, runs = _least(functools.partial(_warm(game, learner, threads), rounds), repeats, time.perf_counter)
+def loop_times(game: str, learners: list[str], rounds: int, repeats: int) -> list[float]:
+    """CPU seconds for a round of each learner, after as many rounds again."""
+    matches = [_reach(_warm(game, learner)(2), rounds) for learner in learners]
+    return [seconds / rounds for seconds in _in_turn([_onward(match, rounds) for match in matches], repeats)]
+
+
+def threaded(game: str, learner: str, rounds: int, repeats: int) -> dict[str, Any]:
+    """Wall seconds for a round on one thread and on two, and a digest of each result.
+
+    `apart` is for two separate runs at once, which share nothing but the machine.
+    """
+    runs: list[Run] = []
+    players = [_warm(game, learner, threads) for threads in (1, 2)]
+    calls = [functools.partial(lambda run: runs.append(run(rounds)), run) for run in players]
+    whole = [seconds / rounds for seconds in _in_turn(calls, repeats, time.perf_counter)]
+    window = max(rounds // 20, 1)
+    one, two, twin = (_onward(_reach(runs[0], window, threads), window) for threads in (1, 2, 1))
+    windows = _in_turn([one, two, lambda: together([one, twin])], 10 * repeats, time.perf_counter)
+    *loop, apart = (seconds / window for seconds in windows)
     results = ([*run.average.strategies, *run.last.strategies, *run.history.values()] for run in runs)
     digests = [hashlib.sha256(b"".join(array.tobytes() for array in arrays)).hexdigest() for arrays in results]
-    return {"seconds": seconds / rounds, "digests": digests}
+    return {"whole": whole, "loop": loop, "apart": apart, "digests": digests}
 
 
-def predictor_time(game: str, kind: str, eta: float, rounds: int, repeats: int) -> dict[str, Any]:
-    """CPU seconds for a round with one form of the moving average, and the regret of a short run."""
+def predictor_times(game: str, eta: float, rounds: dict[str, int], repeats: int) -> list[dict[str, Any]]:
+    """For each form of the moving average, CPU seconds for a round and the regret of a short run."""
     from workers.predictors import FORMS
 
-    learner = learners.oftrl(predictor=FORMS[kind], regularizer=learners.SqrtEntropy(), eta=eta)
-    return {"seconds": round_time(game, learner, rounds, repeats), "regret": play(game, learner, 100).regret.tolist()}
+    runs = [play(game, learners.oftrl(FORMS[kind], learners.SqrtEntropy(), eta), 100) for kind in rounds]
+    windows = [_onward(_reach(run, count), count) for run, count in zip(runs, rounds.values(), strict=True)]
+    figures = zip(_in_turn(windows, repeats), rounds.values(), runs, strict=True)
+    return [{"seconds": seconds / count, "regret": run.regret.tolist()} for seconds, count, run in figures]
 
 
 def early_and_late_round(game: str, learner: str, early: int, late: int) -> list[float]:
-    """CPU seconds for a round just after each of two rounds.
-
-    This drives the loop beneath `play` with the history off. Its rows are dense at first and sparse later, and would
-    hide a round that grows slower.
-    """
+    """CPU seconds for a round just after each of two rounds."""
     run, window = play(game, learner, 2), 10_000
-
-    def reach(rounds: int) -> Match:
-        match = Match(run.game, run.learners, run.rules)
-        list(match.advance(rounds, record=False))
-        return match
-
-    def next_rounds(match: Match) -> float:
-        return _least(lambda: list(match.advance(match.rounds + window, record=False)), 1)[0] / window
-
-    old = reach(late)
-    pairs = [(next_rounds(reach(early)), next_rounds(old)) for _ in range(20)]
-    return [min(column) for column in zip(*pairs, strict=True)]
+    old = _onward(_reach(run, late), window)
+    pairs = [_in_turn([_onward(_reach(run, early), window), old], 1) for _ in range(20)]
+    return [min(column) / window for column in zip(*pairs, strict=True)]
 
 
-def bare_products(game: str, rounds: int, repeats: int) -> float:
-    """CPU seconds of a matrix game's two products in NumPy, in the faster of the two layouts."""
-    loaded = games.load(game)
-    (a, b), (x, y) = loaded.payoffs, loaded.uniform().strategies
-    pairs = [(a, a.T)] if loaded.constant_sum else [(a, b.T), (a, b.T.copy()), (a.T.copy().T, b.T)]
+def dense_times(game: str, learner: str, rounds: int, repeats: int) -> list[float]:
+    """CPU seconds for a round of a matrix game, and for its two products in NumPy in the fastest layout."""
+    run = play(game, learner, 2)
+    (a, b), (x, y) = run.game.payoffs, run.game.uniform().strategies
+    pairs = [(a, a.T)] if run.game.constant_sum else [(a, b.T), (a, b.T.copy()), (a.T.copy().T, b.T)]
 
     def products(first: np.ndarray, second: np.ndarray) -> None:
         for _ in range(rounds):
             np.dot(first, y)
             np.dot(second, x)
 
-    return min(_least(functools.partial(products, *pair), repeats)[0] for pair in pairs) / rounds
+    works = [_onward(_reach(run, rounds), rounds), *(functools.partial(products, *pair) for pair in pairs)]
+    ours, *bare = _in_turn(works, repeats)
+    return [ours / rounds, min(bare) / rounds]
 
 
 def peak_memory(game: str, learner: str, rounds: int) -> int:
@@ -127,9 +137,24 @@ def _warm(game: str, learner: Any, threads: int = 1) -> Callable[..., Run]:
     return run
 
 
-def _least(
-    work: Callable[[], Any], repeats: int, clock: Callable[[], float] = time.process_time
-) -> tuple[float, list[Any]]:
+def _reach(like: Run, rounds: int, threads: int = 1) -> Match:
+    match = Match(like.game, like.learners, like.rules, threads)
+    _onward(match, rounds)()
+    return match
+
+
+def _onward(match: Match, rounds: int) -> Callable[[], Any]:
+    """Each call plays more rounds in the loop beneath `play`. The history is off, since it would dilute a ratio."""
+    return lambda: list(match.advance(match.rounds + rounds, record=False))
+
+
+def _in_turn(works: list[Callable[[], Any]], repeats: int, clock: Clock = time.process_time) -> list[float]:
+    """The least time of each. They take turns, since a shared machine's speed drifts by more than they may differ."""
+    laps = [[_least(work, 1, clock)[0] for work in works] for _ in range(repeats)]
+    return [min(column) for column in zip(*laps, strict=True)]
+
+
+def _least(work: Callable[[], Any], repeats: int, clock: Clock = time.process_time) -> tuple[float, list[Any]]:
     seconds, results = [], []
     for _ in range(repeats):
         began = clock()

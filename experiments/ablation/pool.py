@@ -1,25 +1,12 @@
 """Jobs on this machine's cores."""
 
-import contextlib
-import math
-import os
 import queue
 import threading
 from collections import deque
 from collections.abc import Iterator, Sequence
-from pathlib import Path
 from typing import Self
 
 from echoplay.experiments.ablation.worker import Job, Outcome, Worker
-
-
-def usable_cores() -> int:
-    """The cores that this process may use: a batch system or a container often allows fewer than the machine has."""
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    with contextlib.suppress(OSError, ValueError):
-        quota, period = map(int, Path("/sys/fs/cgroup/cpu.max").read_text().split())
-        cores = min(cores, math.ceil(quota / period))
-    return cores
 
 
 class Pool:

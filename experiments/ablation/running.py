@@ -12,7 +12,7 @@ from echoplay.experiments.ablation.cell import play_cell
 from echoplay.experiments.ablation.fitting import listing, unfit_cells
 from echoplay.experiments.ablation.folder import Folder
 from echoplay.experiments.ablation.plan import Cell, Plan, make_plan
-from echoplay.experiments.ablation.pool import Pool, usable_cores
+from echoplay.experiments.ablation.pool import Pool
 from echoplay.experiments.ablation.results import Results
 from echoplay.experiments.ablation.sources import core_digest
 from echoplay.experiments.ablation.study import Study
@@ -20,6 +20,7 @@ from echoplay.experiments.ablation.study_file import as_toml
 from echoplay.experiments.ablation.worker import Job, Outcome
 from echoplay.experiments.report.writing import OUTPUTS, figure_files, write_report
 from echoplay.run_files import versions
+from echoplay.threads import usable_cores
 
 Progress = Callable[[str, int, int], None]
 _MOST_WORKERS = 1024

@@ -14,7 +14,7 @@ class Slow(Predictor):
     """Long enough for a waiting thread to give up its spin and come back."""
 
     def predict(self, state, observed):
-        time.sleep(0.002)
+        time.sleep(0.005)
         return observed
 
 
@@ -23,6 +23,11 @@ class Failing(Predictor):
     def predict(self, state, observed):
         state[0] += 1
         return observed * (np.nan if state[0] > 30 else 1.0)
+
+
+@pytest.fixture(autouse=True)
+def five_cores(monkeypatch):
+    monkeypatch.setattr("echoplay.match.usable_cores", lambda: 5)
 
 
 def assert_same_bits(run, other):
@@ -37,7 +42,7 @@ def test_any_number_of_threads_gives_the_same_bits(name, learner):
     game = games.load(name)
     assert min(game.pieces(game.start(player)) for player in range(game.players)) > 1
     one = play(game, learner, 60)
-    for threads in 2, 3, 64:
+    for threads in 2, 3, 1000:
         assert_same_bits(play(game, learner, 60, threads=threads), one)
 
 
