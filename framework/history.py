@@ -22,12 +22,12 @@ class History(Mapping[str, np.ndarray]):
         self._columns = {name: np.array([row[name] for row in rows]) for name in COLUMNS}
 
     def __getitem__(self, name: str) -> np.ndarray:
-        return self._columns[name]
+        return self._columns[name].copy()  # a run reads its figures from these, and callers divide them in place
 
     def __getattr__(self, name: str) -> np.ndarray:
         if name not in COLUMNS:
             raise AttributeError(f"A history has no column {name!r}. Its columns: {', '.join(COLUMNS)}.")
-        return self._columns[name]
+        return self[name]
 
     def __iter__(self) -> Iterator[str]:
         return iter(COLUMNS)

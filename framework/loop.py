@@ -27,6 +27,10 @@ class Seat(NamedTuple):
     recent: Vector  # Σ weight·x since the last flush, with Σ weight at the end
     total: Vector
 
+    def books(self) -> tuple[Vector, ...]:
+        """What carries over from round to round, beside the learner's own state."""
+        return self.policy, self.point, self.ledger, self.recent, self.total
+
 
 def take_seat(learner: Learner, state: object, decision_set: DecisionSet, scale: float) -> Seat:
     size = decision_set.size

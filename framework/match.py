@@ -16,10 +16,9 @@ from echoplay.history import next_recorded
 from echoplay.interfaces import Diagnostics, Game, Learner
 from echoplay.loop import play_rounds, take_seat
 from echoplay.native.link import Link, Vector
-from echoplay.threads import ThreadedRounds, together, usable_cores
+from echoplay.threads import ThreadedRounds, divides, together, usable_cores
 
 _CHUNK_SECONDS = 0.1  # how often the loop comes back for progress, Ctrl-C and saving
-_BOOKS = ("policy", "point", "ledger", "recent", "total")
 
 
 @attrs.frozen
@@ -54,7 +53,7 @@ class Match:
         self._check_feasible(points)
         self._evaluate = self._evaluate_last = Evaluator(game)
         threads = min(threads, usable_cores()) if threads > 1 else 1  # spare threads would spin on the others' cores
-        self._threaded = threads > 1 and min(map(game.pieces, work)) > 1
+        self._threaded = threads > 1 and divides(game, work)
         if self._threaded:
             self._play = ThreadedRounds(game, work, self._seats, group, rules.gamma, threads)
             self._evaluate_last = Evaluator(game)
@@ -126,7 +125,7 @@ class Match:
 
     def _changing(self) -> tuple[Any, ...]:
         pairs = zip(self._states, self._seats, strict=True)
-        return tuple((state, *(getattr(seat, name) for name in _BOOKS)) for state, seat in pairs)
+        return tuple((state, *seat.books()) for state, seat in pairs)
 
     def _play_through(self, stop: int) -> None:
         """Looks at the learners before the last round, when what they will play in it is known."""

@@ -1,6 +1,7 @@
 """What all parts share: checked parameters, and printing as a spec that parses back."""
 
 import abc
+import copy
 import functools
 import inspect
 from collections.abc import Callable
@@ -43,19 +44,43 @@ class Part(metaclass=_Checked):
     def __repr__(self) -> str:
         return specs.describe(*self._construction())
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """attrs would keep only the fields, and a copy would lose its recipe and whatever else it has worked out."""
+        return _restored, (type(self), object.__getstate__(self))
+
     def replace(self: Made, **changes: Any) -> Made:
-        """The same part with some parameters changed."""
+        """The same part with some parameters changed. A named learner also takes those of its assembly.
+
+        >>> from echoplay import learners
+        >>> learners.echo(4).replace(predictor="last_value")
+        oftrl(predictor=last_value, regularizer=sqrt_entropy, eta=4.0)
+        """
         maker, values = self._construction()
+        fields = specs.parameters(type(self))
+        if changes.keys() - specs.parameters(maker) and changes.keys() <= fields.keys():
+            if not all(hasattr(self, name) or name in changes for name in fields):
+                raise EchoplayError(f"{self} does not keep its parameters as fields. Build a new one with them all.")
+            maker, values = type(self), self._fields()
         made: Made = maker(**(values | changes))
         return made
 
     def _construction(self) -> tuple[Callable[..., Any], dict[str, Any]]:
-        maker = type(self)
-        return self._recipe or (maker, {n: getattr(self, n) for n in specs.parameters(maker) if hasattr(self, n)})
+        return self._recipe or (type(self), self._fields())
+
+    def _fields(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in specs.parameters(type(self)) if hasattr(self, name)}
 
     def _require(self, condition: bool, cause: str) -> None:
         if not condition:
             raise EchoplayError(f"{self!s:.200}: {cause}.")
+
+
+def _restored(kind: type[Made], state: Any) -> Made:
+    part = object.__new__(kind)
+    for attributes in state if isinstance(state, tuple) else (state,):
+        for name, value in (attributes or {}).items():
+            object.__setattr__(part, name, value)
+    return part
 
 
 def recipe(function: Callable[Parameters, Made]) -> Callable[Parameters, Made]:
@@ -64,7 +89,7 @@ def recipe(function: Callable[Parameters, Made]) -> Callable[Parameters, Made]:
     @functools.wraps(function)
     def named(*arguments: Parameters.args, **keywords: Parameters.kwargs) -> Made:
         values = specs.checked_arguments(named, arguments, keywords)
-        made = function(**values)  # type: ignore[call-arg]
+        made = copy.copy(function(**values))  # type: ignore[call-arg]  # it may be shared, and keep its own name
         object.__setattr__(made, "_recipe", (named, values))
         return made
 

@@ -31,6 +31,9 @@ class Interrupted(KeyboardInterrupt):
         super().__init__(f"Stopped after {run.rounds:,} rounds; the exception's .run is the result so far.")
         self.run = run
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.run,)
+
 
 def play(
     game: Game | str,

@@ -12,11 +12,15 @@ from numpy.typing import ArrayLike
 
 from echoplay.errors import EchoplayError, did_you_mean
 from echoplay.interfaces import Game, Sequential
-from echoplay.native.layout import frozen
 from echoplay.native.link import Link, Vector
+from echoplay.read_only import constant, frozen
 
 Table = Mapping[str, Mapping[str, float]]
 _SUM_TOLERANCE = 1e-6  # lets through probabilities written with seven digits, or as float32
+
+
+def _constants(vectors: Iterable[Vector]) -> tuple[Vector, ...]:
+    return tuple(map(constant, vectors))
 
 
 @attrs.frozen(eq=False)
@@ -27,8 +31,11 @@ class Profile:
     """
 
     game: Game
-    strategies: tuple[Vector, ...]
-    policies: tuple[Vector, ...] = attrs.field(repr=False)
+    strategies: tuple[Vector, ...] = attrs.field(converter=_constants)
+    policies: tuple[Vector, ...] = attrs.field(converter=_constants, repr=False)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), attrs.astuple(self, recurse=False)  # through the converters, since copied arrays thaw
 
     @classmethod
     def from_strategies(cls, game: Game, strategies: Iterable[ArrayLike]) -> "Profile":

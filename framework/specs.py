@@ -16,6 +16,8 @@ from typing import Any
 from echoplay import registry
 from echoplay.errors import EchoplayError, did_you_mean
 
+Function = typing.TypeVar("Function", bound=Callable[..., Any])
+
 _WORDS = {"true": True, "false": False, "inf": math.inf, "nan": math.nan}
 _PLAIN = {float: "a number", int: "a whole number", bool: "true or false", str: "text", type(None): "None"}
 
@@ -129,6 +131,16 @@ def checked_arguments(maker: Callable[..., Any], arguments: Sequence[Any], keywo
     return {name: values[name] for name in (*known, *values) if name in values}
 
 
+def checked(function: Function) -> Function:
+    """Have a function's arguments checked and converted in Python as they are in a spec."""
+
+    @functools.wraps(function)
+    def checking(*arguments: Any, **keywords: Any) -> Any:
+        return function(**checked_arguments(checking, arguments, keywords))
+
+    return typing.cast(Function, checking)
+
+
 def _value(node: ast.expr) -> Any:
     match node:
         case ast.Constant(value=None | int() | float() | str()):
@@ -161,6 +173,8 @@ def _text(value: Any) -> str:
 def _convert(value: Any, annotation: Any) -> Any:
     origin, inner = typing.get_origin(annotation), typing.get_args(annotation)
     kind = registry.kind_of(annotation) if inspect.isclass(annotation) else None
+    if annotation in (bool, int, float, str) and getattr(value, "shape", None) == ():  # one of NumPy's scalars
+        value = value.item()
     if origin in (types.UnionType, typing.Union):
         for option in inner:
             try:

@@ -1,9 +1,11 @@
 """Step one learner by hand, with no game."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import ArrayLike
 
-from echoplay import specs
+from echoplay import snapshots, specs
 from echoplay.errors import EchoplayError
 from echoplay.interfaces import DecisionSet, Diagnostics, Learner
 from echoplay.loop import act, learn, take_seat
@@ -13,7 +15,8 @@ from echoplay.native.link import Link, Vector
 class Stepper:
     """A learner on a decision set. Payoffs reach it unscaled, so eta refers to their own units.
 
-    `players` is what the learner is told, which sets the default order of a cascade.
+    `players` is what the learner is told, which sets the default order of a cascade. A copy, or a pickle, goes
+    on independently from where this one is.
 
     >>> hedge = Stepper("hedge(eta=1)", "simplex(2)")
     >>> hedge.observe([np.log(3), 0])
@@ -26,12 +29,12 @@ class Stepper:
         self.decision_set = specs.parse(decision_set, "decision_set") if isinstance(decision_set, str) else decision_set
         if not (isinstance(self.learner, Learner) and isinstance(self.decision_set, DecisionSet)):
             raise EchoplayError("A Stepper takes a learner and then a decision set, as objects or specs.")
-        if not (isinstance(players, int) and players >= 1):
+        if not (isinstance(players, int | np.integer) and players >= 1):
             raise EchoplayError(f"players must be a whole number of at least 1, not {players!r}.")
         if isinstance(getattr(self.learner, "eta", None), str):
             raise EchoplayError(f"Give {self.learner} a number for eta: auto and theory need a game.")
-        self.rounds = 0
-        self._state = self.learner.start(self.decision_set, players)
+        self.players, self.rounds = int(players), 0
+        self._state = self.learner.start(self.decision_set, self.players)
         self._seat = take_seat(self.learner, self._state, self.decision_set, 1.0)
         self._act, self._learn = Link(act, self._seat), Link(learn, self._seat)
         self._best_value = Link(self.decision_set.best_value, self.decision_set.start())
@@ -68,3 +71,12 @@ class Stepper:
         """The mass, effective step and prediction behind the next strategy."""
         seen = self.learner.diagnostics(self._state)
         return seen._replace(prediction=None if seen.prediction is None else np.array(seen.prediction))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        arrays: list[np.ndarray] = []
+        saved = snapshots.capture((self._state, *self._seat.books()), arrays)
+        return type(self), (self.learner, self.decision_set, self.players), (self.rounds, saved, arrays)
+
+    def __setstate__(self, state: tuple[int, Any, list[np.ndarray]]) -> None:
+        self.rounds, saved, arrays = state
+        snapshots.restore((self._state, *self._seat.books()), saved, arrays)

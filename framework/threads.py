@@ -38,6 +38,12 @@ def usable_cores() -> int:
     return cores
 
 
+def divides(game: Game, states: list[Any]) -> bool:
+    """Whether every payoff vector comes in pieces. Inherited pieces do not add up to a subclass's own `payoff`."""
+    latest = next(vars(base) for base in type(game).__mro__ if vars(base).keys() & {"payoff", "fill_piece"})
+    return "fill_piece" in latest and min(map(game.pieces, states)) > 1
+
+
 def together(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
     """The results of two jobs or more, each on a thread of its own. The first runs on this one."""
     with ThreadPoolExecutor(len(jobs) - 1) as pool:

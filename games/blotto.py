@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,8 +13,8 @@ from echoplay.games.dag_paths import DagPaths
 from echoplay.interfaces import Game
 from echoplay.interfaces.decision_set import Labels
 from echoplay.native.compiler import compiled
-from echoplay.native.layout import frozen
 from echoplay.native.link import Vector
+from echoplay.read_only import frozen
 
 _MAX_EDGES, _MAX_FIELDS = 2_000_000, 1000
 
@@ -32,6 +32,7 @@ class Blotto(Game):
     """An edge sends some of the soldiers who are left to the next field. `colonel_blotto` makes one."""
 
     constant_sum = True
+    _settled = ("armies", "worths", "decision_sets")
 
     def __init__(self, armies: tuple[int, int], worths: tuple[float, ...], name: str) -> None:
         self.armies, self.worths = armies, worths
@@ -82,6 +83,7 @@ class Blotto(Game):
         return True
 
 
+@specs.checked
 def colonel_blotto(
     soldiers: int | tuple[int, ...] = 100, fields: int | None = None, worths: tuple[float, ...] | None = None
 ) -> Blotto:
@@ -93,22 +95,21 @@ def colonel_blotto(
     >>> colonel_blotto([6, 5], worths=[1, 2, 4]).highest
     array([5., 5.])
     """
-    checked = specs.checked_arguments(colonel_blotto, (soldiers, fields, worths), {})
-    given = {name: value for name, value in checked.items() if value is not None}
-    armies = given["soldiers"] if isinstance(given["soldiers"], tuple) else (given["soldiers"],) * 2
-    count = given.get("fields", len(given["worths"]) if "worths" in given else 10)
+    armies: Any = soldiers if isinstance(soldiers, tuple) else (soldiers, soldiers)
+    count = fields if fields is not None else 10 if worths is None else len(worths)
     if len(armies) != 2 or min(armies) < 0 or not 1 <= count <= _MAX_FIELDS:
         raise EchoplayError(
             f"colonel_blotto needs 1 to {_MAX_FIELDS} fields, and one or two counts of soldiers that are not negative."
         )
-    values = given.get("worths", tuple(map(float, range(1, count + 1))))
+    values = tuple(map(float, range(1, count + 1))) if worths is None else worths
     if len(values) != count or not all(0 < worth < 1e240 for worth in values):
         raise EchoplayError(f"colonel_blotto needs a finite worth above 0 for each of its {count} fields.")
     if (max(armies) + 1) * (2 + max(count - 2, 0) * (max(armies) + 2) // 2) > _MAX_EDGES:
         raise EchoplayError(
             f"colonel_blotto has about fields × soldiers²/2 edges, and the limit is {_MAX_EDGES:,}. Use fewer of them."
         )
-    return Blotto(armies, values, specs.write("colonel_blotto", {"soldiers": 0, "fields": count} | given))
+    given = {"soldiers": soldiers, "fields": count} | ({} if worths is None else {"worths": worths})
+    return Blotto(armies, values, specs.write("colonel_blotto", given))
 
 
 def _moves(army: int, fields: int) -> NDArray[np.int64]:

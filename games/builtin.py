@@ -15,12 +15,14 @@ from echoplay.games.normal_form import NormalFormGame
 _MAX_ENTRIES = 2**28
 
 
+@specs.checked
 def random_game(actions: int | tuple[int, ...] = 3, players: int | None = None, seed: int = 0) -> NormalFormGame:
     """General-sum payoffs drawn uniformly from [0, 1]. `actions` is one count for all, or a list."""
     payoffs = _uniform(actions, players, seed)
     return NormalFormGame(payoffs, name=_name("random_game", payoffs, seed))
 
 
+@specs.checked
 def random_zero_sum(actions: int | tuple[int, ...] = 3, players: int | None = None, seed: int = 0) -> NormalFormGame:
     """Zero-sum payoffs in [−1, 1]: each player's uniform draw less the next player's."""
     payoffs = _uniform(actions, players, seed)
@@ -28,24 +30,28 @@ def random_zero_sum(actions: int | tuple[int, ...] = 3, players: int | None = No
     return NormalFormGame(payoffs, name=_name("random_zero_sum", payoffs, seed))
 
 
+@specs.checked
 def tilted_rps(tilt: float = 1.0) -> NormalFormGame:
     """Rock-paper-scissors in which rock beats scissors by 1 + tilt."""
     matrix = np.array([[0, -1, 1 + tilt], [1, 0, -1], [-1 - tilt, 1, 0]])
     return _tilted("tilted_rps", tilt, [matrix, -matrix], ("rock", "paper", "scissors"))
 
 
+@specs.checked
 def tilted_pennies(tilt: float = 1.0) -> NormalFormGame:
     """Matching pennies in which two heads pay 1 + tilt."""
     matrix = np.array([[1 + tilt, -1], [-1, 1]])
     return _tilted("tilted_pennies", tilt, [matrix, -matrix], ("heads", "tails"))
 
 
+@specs.checked
 def tilted_shapley(tilt: float = 1.0) -> NormalFormGame:
     """Shapley's general-sum cycle, in which each player's first action wins 1 + tilt."""
     matrix = np.array([[0, 0, 1 + tilt], [1, 0, 0], [0, 1, 0]])
     return _tilted("tilted_shapley", tilt, [matrix, matrix.T], ("rock", "paper", "scissors"))
 
 
+@specs.checked
 def tilted_jordan(tilt: float = 1.0) -> NormalFormGame:
     """Jordan's three-player pennies: two match the next player, the last avoids the first, and heads wins 1 + tilt."""
     a, b, c = sides = np.indices((2, 2, 2))

@@ -14,8 +14,8 @@ from echoplay.errors import EchoplayError
 from echoplay.interfaces.decision_set import TOLERANCE, Kernelized, Labels, Sequential
 from echoplay.native.arithmetic import exp_of_negative, flushed, fma, log_of_positive, window
 from echoplay.native.compiler import compiled
-from echoplay.native.layout import frozen
 from echoplay.native.link import Vector
+from echoplay.read_only import frozen
 
 
 class _Node(NamedTuple):

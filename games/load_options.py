@@ -13,7 +13,8 @@ DEFAULT_MAX_HISTORIES = 20_000_000
 
 def _option(default: Any, help: str, *, word: str = "", choices: Sequence[str] = (), least: int | None = None) -> Any:
     def convert(value: Any) -> Any:
-        # 1e8 is a natural way to write a limit, and NumPy's integers are not JSON.
+        # 1e8 is a natural way to write a limit, and NumPy's scalars are not JSON.
+        value = value.item() if getattr(value, "shape", None) == () else value
         is_count = least is not None and isinstance(value, numbers.Real) and not isinstance(value, bool)
         return int(value) if is_count and abs(value) < 2**63 and value == int(value) else value
 

@@ -3,7 +3,7 @@
 import functools
 import math
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,8 +12,8 @@ from echoplay.errors import EchoplayError
 from echoplay.interfaces import DecisionSet, Game
 from echoplay.native.arithmetic import fma, window
 from echoplay.native.compiler import compiled, trusted
-from echoplay.native.layout import frozen
 from echoplay.native.link import Vector
+from echoplay.read_only import frozen
 
 _PANEL_COLUMNS = 512
 
@@ -29,6 +29,8 @@ class MultilinearGame(Game):
 
     `lowest` and `highest` are each player's least and greatest payoff over the profiles of vertices.
     """
+
+    _settled = ("payoffs", "decision_sets")
 
     def __init__(
         self,
@@ -66,6 +68,9 @@ class MultilinearGame(Game):
 
     def fingerprint(self) -> str:
         return self._digest(self.payoffs)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, payoffs=frozen(state["payoffs"]))  # copied arrays thaw, and the panels would go stale
 
     @functools.cached_property
     def _panels(self) -> list[list[Vector]]:

@@ -12,8 +12,8 @@ from echoplay.games import tree_passes
 from echoplay.games.tree_passes import Block, Work
 from echoplay.interfaces.decision_set import TOLERANCE, Kernelized, Labels, Treeplex
 from echoplay.native.compiler import compiled, trusted
-from echoplay.native.layout import frozen
 from echoplay.native.link import Vector
+from echoplay.read_only import frozen
 
 
 @attrs.frozen(slots=False)

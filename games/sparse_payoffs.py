@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from echoplay.native.arithmetic import fma, window
 from echoplay.native.compiler import compiled
-from echoplay.native.layout import frozen
 from echoplay.native.link import Vector
+from echoplay.read_only import frozen
 
 _PANEL_ENTRIES = 2**15
 

@@ -2,12 +2,14 @@
 
 from array import array
 from collections.abc import Sequence
+from typing import Any
 
 import attrs
 import numpy as np
 from numpy.typing import NDArray
 
 from echoplay.errors import EchoplayError
+from echoplay.read_only import constant, frozen
 
 
 class ImperfectRecallError(EchoplayError):
@@ -31,9 +33,12 @@ class Tree:
     """Each player's information sets, and one row for each terminal history."""
 
     infosets: tuple[Infosets, ...]
-    sequences: NDArray[np.int32]  # (leaves, players): each player's last sequence
-    chance: NDArray[np.float64]  # (leaves,): the product of chance's probabilities
-    payoffs: NDArray[np.float64]  # (leaves, players)
+    sequences: NDArray[np.int32] = attrs.field(converter=constant)  # (leaves, players): each player's last sequence
+    chance: NDArray[np.float64] = attrs.field(converter=constant)  # (leaves,): the product of chance's probabilities
+    payoffs: NDArray[np.float64] = attrs.field(converter=constant)  # (leaves, players)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), attrs.astuple(self, recurse=False)  # through the converters, since copied arrays thaw
 
 
 def distinct_labels(labels: Sequence[str]) -> list[str]:
@@ -102,7 +107,7 @@ class TreeBuilder:
         )
         return Tree(
             infosets,
-            np.frombuffer(self._sequences, dtype=np.int32).reshape(-1, self._players),
-            np.frombuffer(self._chance),
-            np.frombuffer(self._payoffs).reshape(-1, self._players),
+            frozen(np.frombuffer(self._sequences, dtype=np.int32).reshape(-1, self._players)),
+            frozen(np.frombuffer(self._chance)),
+            frozen(np.frombuffer(self._payoffs).reshape(-1, self._players)),
         )

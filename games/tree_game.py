@@ -23,6 +23,7 @@ class TreeGame(Game):
     """A game of perfect recall. Each player chooses a realization plan, whose coordinates `labels` names."""
 
     decision_sets: tuple[SequenceForm, ...]
+    _settled = ("tree", "decision_sets")
 
     def __init__(self, tree: Tree, *, name: str = "", player_names: Sequence[str] | None = None) -> None:
         possible = tree.chance > 0

@@ -14,8 +14,8 @@ from echoplay.interfaces import Kernelized, Predictor, Regularizer
 from echoplay.learners.lift import LOG_PARTITION, ROOT, Lift, solve
 from echoplay.learners.predictors import Cascade
 from echoplay.native.compiler import compiled
-from echoplay.native.layout import frozen
 from echoplay.native.link import Link, Vector
+from echoplay.read_only import frozen
 from echoplay.snapshots import scratch
 
 
@@ -203,7 +203,7 @@ def _cautious_balance(
 
 
 def _is_cascade(predictor: Predictor, players: int, order: int) -> bool:
-    if not isinstance(predictor, Cascade):
+    if not (isinstance(predictor, Cascade) and type(predictor).predict is Cascade.predict):
         return False
     its_order, rho = predictor.stages(players)
     return its_order == order and math.isclose(rho, 1 - 1 / order)

@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from echoplay.interfaces import Regularizer, Treeplex
 from echoplay.native.arithmetic import copy
 from echoplay.native.compiler import compiled
-from echoplay.native.layout import frozen
 from echoplay.native.link import Vector
+from echoplay.read_only import frozen
 from echoplay.snapshots import scratch
 
 

@@ -11,8 +11,8 @@ from numpy.polynomial import polynomial
 from echoplay.interfaces import LinearPredictor
 from echoplay.native.arithmetic import copy, flushed, fma
 from echoplay.native.compiler import compiled, trusted
-from echoplay.native.layout import frozen
 from echoplay.native.link import Vector
+from echoplay.read_only import frozen
 from echoplay.snapshots import scratch
 
 _MAX_ORDER, _MAX_WINDOW = 1000, 100_000

@@ -9,14 +9,13 @@ import cloudpickle
 from echoplay.experiments.ablation.identity import Identity, cannot_travel
 from echoplay.experiments.ablation.sources import offer
 from echoplay.native.compiler import compiled, is_compiled
-from echoplay.part import Part
 
 
 def pack(value: Any, identity: Identity) -> bytes:
     stream = io.BytesIO()
     pickle.dump(identity.sources, stream)
     try:
-        _Pickler(stream, protocol=5).dump((value, identity.compiled))  # protocol 5 keeps arrays read-only
+        cloudpickle.dump((value, identity.compiled), stream, protocol=5)  # protocol 5 keeps arrays read-only
     except Exception as error:  # a class decides for itself how its pickling fails
         raise cannot_travel(value, error) from error
     return stream.getvalue()
@@ -30,16 +29,3 @@ def unpack(parcel: bytes) -> Any:
         if not is_compiled(kernel):
             compiled(kernel)
     return value
-
-
-class _Pickler(cloudpickle.Pickler):
-    def reducer_override(self, value: Any) -> Any:
-        if isinstance(value, Part):  # attrs would keep only its fields, and drop whatever else it has worked out
-            return object.__new__, (type(value),), object.__getstate__(value), None, None, _restore
-        return super().reducer_override(value)
-
-
-def _restore(part: Part, state: Any) -> None:
-    for attributes in state if isinstance(state, tuple) else (state,):
-        for name, value in (attributes or {}).items():
-            object.__setattr__(part, name, value)

@@ -6,6 +6,8 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
+import numpy as np
+
 from echoplay.errors import EchoplayError, EchoplayWarning
 from echoplay.experiments.ablation import cluster
 from echoplay.experiments.ablation.cell import play_cell
@@ -53,7 +55,7 @@ def ablate(
     """
     if not (study is None or isinstance(study, Study | str | os.PathLike)):
         raise EchoplayError(f"The study must be a Study or a file's path, not {study!r:.60}.")
-    if workers is not None and not (type(workers) is int and 1 <= workers <= _MOST_WORKERS):
+    if workers is not None and not (isinstance(workers, int | np.integer) and 1 <= workers <= _MOST_WORKERS):
         raise EchoplayError(f"workers must be a whole number from 1 to {_MOST_WORKERS}, not {workers!r}.")
     study = (Study() if study is None else study if isinstance(study, Study) else Study.load(study)).replace(**settings)
     folder, core, tell = Folder(out), core_digest(), progress or (lambda *_: None)

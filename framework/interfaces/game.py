@@ -21,6 +21,7 @@ class Game(ABC):
     """A multilinear game. `lowest` and `highest` are each player's real least and greatest outcome."""
 
     _kind = "game"
+    _settled: tuple[str, ...] = ()  # attributes from which others were worked out
     constant_sum = False
     source: tuple[str, dict[str, Any]] | None = None  # the arguments of `games.load` that give this game again
 
@@ -99,6 +100,11 @@ class Game(ABC):
     def from_openspiel(self, policy: Any) -> "Profile":
         """An OpenSpiel policy as a profile."""
         raise EchoplayError(f"{self.name} takes a Profile or one vector for each player, not {type(policy).__name__}.")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name in self._settled and name in vars(self):
+            raise EchoplayError(f"A game's {name} cannot be changed. Make a new game.")
+        super().__setattr__(name, value)
 
     def __repr__(self) -> str:
         return f"<{self.name}: {self.describe()}>"

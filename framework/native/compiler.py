@@ -67,7 +67,7 @@ def is_compiled(function: Callable[..., Any]) -> bool:
 def entry_address(function: Callable[..., Any], bound: Any, signature: Signature) -> int:
     """Where the machine code of `function` begins, for bound values of the given tuple type."""
     if not (function.__module__ or "").startswith("echoplay."):
-        digest = code_digest(function)
+        digest = code_digest(function, _marked).text
         if _first_digests.setdefault(function, digest) != digest:
             raise EchoplayError(
                 f"A global that {function.__qualname__} reads has changed since it was compiled, and compiled code "
@@ -86,14 +86,16 @@ def gateway() -> Callable[[int, int], bool]:
 @functools.cache
 def _entry(function: Callable[..., Any], bound: Any, signature: Signature) -> tuple[int, Any]:
     checked = function not in _trusted
-    key = f"{code_digest(function)} {bound} {signature} {checked}"
+    digest = code_digest(function, _marked)
+    key = f"{digest.text} {bound} {signature} {checked}"
     entry = entry_point(function, bound, signature, checked=checked)
     try:
-        result = _build(entry, (WORDS, WORDS), function.__qualname__, key, no_cpython_wrapper=True)
-    except (numba.core.errors.NumbaError, TypeError) as error:
+        result = _build(entry, (WORDS, WORDS), function.__qualname__, key, keep=digest.lasting, no_cpython_wrapper=True)
+    except Exception as error:  # some code trips numba itself, which then raises anything
         raise EchoplayError(
             f"{function.__qualname__} cannot be compiled. Remove @compiled to run it as plain Python, or keep to "
-            f"NumPy calls, numeric fields of self and @compiled helpers. numba says:\n{_gist(error)}"
+            "NumPy calls, numeric fields of self and @compiled helpers, and write to no argument but the state. "
+            f"numba says:\n{_gist(error)}"
         ) from error
     return result.library.get_pointer_to_function(result.fndesc.llvm_func_name), result
 
@@ -105,10 +107,12 @@ def _gist(error: Exception) -> str:
 
 
 @global_compiler_lock
-def _build(function: Any, arguments: tuple[Any, ...], title: str, key: str, **options: bool) -> Any:
+def _build(
+    function: Any, arguments: tuple[Any, ...], title: str, key: str, *, keep: bool = True, **options: bool
+) -> Any:
     context = cpu_target.target_context
     versions = (sys.version, numba.__version__, np.__version__, context.codegen().magic_tuple(), machinery_digest())
-    name = hashlib.sha256(f"{versions} {numba.config.BOUNDSCHECK} {title} {key}".encode()).hexdigest()[:32]
+    name = hashlib.sha256(f"{versions} {numba.config.BOUNDSCHECK} {title} {key} {keep}".encode()).hexdigest()[:32]
     path = cache_folder("kernels") / name
     with contextlib.suppress(OSError, ImportError):  # stored code names its module, and an edited plugin has a new one
         stored = path.read_bytes()
@@ -123,7 +127,7 @@ def _build(function: Any, arguments: tuple[Any, ...], title: str, key: str, **op
     dispatcher = numba.njit(function, no_cfunc_wrapper=True, **options)
     dispatcher.compile(arguments)
     result = dispatcher.overloads[arguments]
-    if not result.library.has_dynamic_globals:
+    if keep and not result.library.has_dynamic_globals:
         payload = serialize.dumps(result._reduce())
         with contextlib.suppress(EchoplayError), atomic_write(path) as file:  # a read-only home only costs time
             file.write(hashlib.sha256(payload).digest() + payload)

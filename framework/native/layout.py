@@ -15,6 +15,8 @@ from numba.core.typing.templates import AttributeTemplate, signature
 from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, overload, register_model
 from numba.np.arrayobj import populate_array
 
+from echoplay.read_only import frozen
+
 WORD = ir.IntType(64)
 WORDS = types.CPointer(types.int64)
 
@@ -114,12 +116,6 @@ class Packer:
         if isinstance(values, tuple):
             return types.Tuple(kinds), words
         return (Row(kinds[0]), [self.store([len(values), *words])]) if len(set(kinds)) == 1 else None
-
-
-def frozen(array: np.ndarray) -> np.ndarray:
-    """Mark an array as constant: kernels cannot write to it, and run files do not store it."""
-    array.flags.writeable = False
-    return array
 
 
 def width(kind: Any) -> int:

@@ -69,6 +69,10 @@ class Link(Packed):
         del held  # a result may be one of the inputs
         return tuple(results) if several else results[0]
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """A copy binds afresh, since the block holds this link's addresses."""
+        return functools.partial(type(self), size=len(self._spare)), (self._method, *self.state)
+
     def __str__(self) -> str:
         return self._method.__name__ if self.owner is None else f"{self._method.__name__}() of {self.owner!s:.200}"
 

@@ -9,6 +9,7 @@ import attrs
 import numpy as np
 
 from echoplay.games.tree import Infosets, Tree
+from echoplay.read_only import frozen
 
 
 @attrs.frozen(eq=False)
@@ -64,7 +65,7 @@ class CompiledGame:
             for player in players
         )
         return cls(
-            Tree(infosets, *leaves),
+            Tree(infosets, *map(frozen, leaves)),
             [player["strings"] or player["labels"] for player in players],
             [[ids[menu] for menu in player["menus"]] for player in players],
             header["histories"],

@@ -8,6 +8,8 @@ import pytest
 
 from echoplay import EchoplayError, Link, Predictor, compiled
 from echoplay.native.arithmetic import exp_of_negative, log_of_positive
+from echoplay.native.compiler import _marked
+from echoplay.native.digest import code_digest
 
 
 @compiled
@@ -48,6 +50,18 @@ def test_code_that_cannot_be_compiled_gets_advice():
         Link(NotNumba().predict, np.zeros(2), size=2)
 
 
+class WritesItsInput(Predictor):
+    @compiled
+    def predict(self, state, observed):
+        observed *= 0.5
+        return observed
+
+
+def test_code_that_trips_numba_gets_advice_too():
+    with pytest.raises(EchoplayError, match="write to no argument but the state"):
+        Link(WritesItsInput().predict, np.zeros(2), size=2)
+
+
 USER = """
 from echoplay import Link, compiled
 from echoplay.native.compiler import on_compile
@@ -60,12 +74,27 @@ print(Link(kernel)(1.0))
 """
 
 
+def output_with_helper(folder, source):
+    (folder / "helper.py").write_text(f"import numba.extending\nfrom echoplay import compiled\n{source}\n")
+    environment = os.environ | {"ECHOPLAY_CACHE": str(folder / "cache")}
+    return subprocess.check_output([sys.executable, "-Bc", USER], cwd=folder, env=environment, text=True).split()
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "@numba.vectorize\ndef scaled(x): return {} * x",
+        "def scaled(x): ...\n@numba.extending.overload(scaled)\ndef real(x): return lambda x: {} * x",
+    ],
+    ids=["vectorize", "overload"],
+)
+def test_a_helper_whose_code_cannot_be_seen_is_never_answered_from_the_cache(tmp_path, source):
+    assert [output_with_helper(tmp_path, source.format(factor))[-1] for factor in (2, 3)] == ["2.0", "3.0"]
+
+
 def test_the_cache_notices_an_edit_to_a_helper_in_another_file_and_survives_damage(tmp_path):
     def output(factor):
-        source = f"from echoplay import compiled\n@compiled\ndef scaled(x):\n    return {factor} * x\n"
-        (tmp_path / "helper.py").write_text(source)
-        environment = os.environ | {"ECHOPLAY_CACHE": str(tmp_path / "cache")}
-        return subprocess.check_output([sys.executable, "-Bc", USER], cwd=tmp_path, env=environment, text=True).split()
+        return output_with_helper(tmp_path, f"@compiled\ndef scaled(x): return {factor} * x")
 
     assert output(2)[0] == "kernel"
     assert output(2) == ["2.0"]
@@ -73,3 +102,14 @@ def test_the_cache_notices_an_edit_to_a_helper_in_another_file_and_survives_dama
     for file in (tmp_path / "cache" / "kernels").iterdir():
         file.write_bytes(file.read_bytes()[:-9])
     assert output(3)[-1] == "3.0"
+
+
+def test_every_built_in_kernel_can_be_kept_on_disk():
+    import echoplay.games.blotto
+    import echoplay.games.tree_game
+    import echoplay.learners
+    import echoplay.threads  # noqa: F401
+
+    ours = [function for function in _marked if function.__module__.startswith("echoplay.")]
+    assert len(ours) > 50
+    assert [function.__qualname__ for function in ours if not code_digest(function, _marked).lasting] == []

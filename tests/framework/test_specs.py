@@ -3,9 +3,10 @@ import pickle
 import random
 
 import attrs
+import numpy as np
 import pytest
 
-from echoplay import EchoplayError, Learner, Predictor, learners, parse
+from echoplay import EchoplayError, Learner, Predictor, Stepper, games, learners, parse, play, recipe
 
 SPECS = [
     "echo",
@@ -34,6 +35,37 @@ def test_objects_and_specs_agree():
 def test_a_changed_recipe_no_longer_prints_under_its_name():
     changed = attrs.evolve(learners.echo(1), regularizer=learners.Entropy())
     assert str(changed) == "oftrl(predictor=ema_cascade, regularizer=entropy, eta=1.0)"
+
+
+def test_a_named_learner_can_have_a_part_of_its_assembly_replaced():
+    assert learners.echo(4).replace(predictor="last_value", regularizer="entropy") == learners.komwu(4)
+    with pytest.raises(EchoplayError, match="echo has no parameter 'rho'"):
+        learners.echo().replace(rho=0.5)
+
+
+def test_a_recipe_may_leave_the_step_size_out_and_return_a_shared_learner():
+    shared = learners.oftrl("last_value", "entropy")
+
+    @recipe
+    def mine() -> Learner:
+        return shared
+
+    assert play("tilted_rps", mine(), 100).history == play("tilted_rps", "komwu", 100).history
+    assert (str(mine()), str(shared)) == ("mine", "oftrl(predictor=last_value, regularizer=entropy)")
+
+
+def test_numpy_scalars_are_taken_as_pythons():
+    assert str(learners.regret_matching(alternate=np.True_)) == "regret_matching(alternate=true)"
+    assert Stepper("echo(1)", "simplex(2)", players=np.int64(3)).players == 3
+    assert games.load("kuhn_poker", split_infosets=np.True_).source[1]["split_infosets"] is True
+    game = games.tilted_rps(np.float32(0.1))
+    assert np.array_equal(games.load(game.name).payoffs, game.payoffs)
+
+
+@pytest.mark.parametrize("arguments", [{"actions": 2.5}, {"seed": 1.5}, {"seed": None}, {"sede": 1}])
+def test_a_built_in_game_checks_its_arguments_in_python(arguments):
+    with pytest.raises(EchoplayError, match=next(iter(arguments))):
+        games.random_game(**arguments)
 
 
 def test_a_class_of_the_users_own_parses_back_even_if_its_name_is_taken():

@@ -60,3 +60,12 @@ def test_a_failure_on_one_thread_stops_the_others_and_is_named(culprits):
     each = [learners.oftrl(Failing() if player in culprits else "last_value", "entropy", 4) for player in range(2)]
     with pytest.raises(EchoplayError, match=r"predict\(\) of failing returned NaN"):
         play(WIDE, each, 100, threads=3)
+
+
+def test_threads_do_not_pass_over_a_subclass_s_own_payoff():
+    class Taxed(games.NormalFormGame):
+        def payoff(self, state, strategies, player):
+            return super().payoff(state, strategies, player) - np.linspace(0, 0.1, len(state.payoff))
+
+    game = Taxed(np.random.default_rng(0).random((2, 520, 520)))
+    assert_same_bits(play(game, "echo(4)", 3, threads=2), play(game, "echo(4)", 3))
