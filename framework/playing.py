@@ -86,7 +86,7 @@ def resume(
     run: Run | Path,
     rounds: int,
     *,
-    game: Game | None = None,
+    game: Game | Path | None = None,
     target_gap: float | None = None,
     threads: int = 1,
     save: Path | None = None,

@@ -1,5 +1,6 @@
 """Run files: one .npz of plain arrays and a JSON header, with no pickle. docs/saved-files.md has the format."""
 
+import hashlib
 import importlib.metadata
 import json
 import os
@@ -37,7 +38,12 @@ def write_run(run: Run, path: str | os.PathLike[str]) -> None:
         "format": FORMAT,
         "version": VERSION,
         "versions": versions(),
-        "game": {"name": run.game.name, "source": run.game.source, "fingerprint": run.game.fingerprint()},
+        "game": {
+            "name": run.game.name,
+            "source": run.game.source,
+            "fingerprint": run.game.fingerprint(),
+            "labels": _labels_digest(run.game) if run.game.source and os.path.isabs(run.game.source[0]) else None,
+        },
         "learners": [_spec(learner) for learner in run.learners],
         "plugins": [str(file) for file in registry.plugin_files()],
         "rules": attrs.asdict(run.rules),
@@ -54,9 +60,11 @@ def write_run(run: Run, path: str | os.PathLike[str]) -> None:
         np.savez(file, **members)
 
 
-def read_run(path: str | os.PathLike[str], game: Game | None, progress: Callable[[int], None] | None = None) -> Run:
+def read_run(path: str | os.PathLike[str], game: Any, progress: Callable[[int], None] | None = None) -> Run:
     """The run in a file. `progress` is that of `games.load`."""
     header, members = _open(path)
+    if not (game is None or isinstance(game, Game)):
+        game = registry.hook("load_game")(game, progress=progress)
     try:
         game = _same_game(header["game"], game, header["plugins"], path, progress)
         learners = tuple(_learner(text, header["plugins"]) for text in header["learners"])
@@ -134,7 +142,15 @@ def _same_game(saved: dict[str, Any], game: Game | None, plugins: list[str], pat
             f"The game has changed: {game.name} is not the {saved['name']} that {path} was played on. "
             "Give the original with --game (game=). The file was left as it is."
         )
+    if saved.get("labels") and saved["labels"] != _labels_digest(game):
+        message = f"The labels of {game.name} have changed since {path} was saved. Its strategies go by position."
+        warnings.warn(message, EchoplayWarning, stacklevel=4)
     return game
+
+
+def _labels_digest(game: Game) -> str:
+    labels = [game.player_names, *map(game.labels, range(game.players))]
+    return hashlib.sha256(json.dumps(labels).encode()).hexdigest()
 
 
 def _learner(text: str, plugins: list[str]) -> Learner:

@@ -43,7 +43,7 @@ class Run:
         return cls(match.game, match.learners, match.rules, History(rows), average, last, notices, state)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, game: Game | None = None) -> "Run":
+    def load(cls, path: str | os.PathLike[str], *, game: Game | str | os.PathLike[str] | None = None) -> "Run":
         """Open a run file. Give the `game` if it was not loaded by name or path, or if its file has moved."""
         from echoplay.run_files import read_run
 

@@ -35,6 +35,15 @@ def read_rows(text: str) -> Iterator[tuple[int, str, str, str, float]]:
         raise ValueError(f"line {above + reader.line_num} is not CSV ({error})") from None
 
 
+def has_header(text: str) -> bool:
+    """Whether a line names the columns of a strategy."""
+    try:
+        _header(io.StringIO(text, newline=""))
+    except (ValueError, csv.Error):
+        return False
+    return True
+
+
 def number(text: str) -> float:
     """A decimal with either mark, a fraction or a percentage."""
     top, slash, bottom = text.strip().replace(",", ".").replace("−", "-").partition("/")

@@ -31,12 +31,21 @@ def check_format(path: str | os.PathLike[str]) -> str:
 
 def check_target(path: str | os.PathLike[str]) -> None:
     """Before a run, refuse a place where a profile could not be saved, or where it would destroy some other file."""
-    sign = b'"strategy"' if check_format(path) == ".json" else b"infoset"
+    suffix = check_format(path)
     check_writable(path)
-    with contextlib.suppress(OSError), open(path, "rb") as file:
-        head = file.read(65536)
-        if head and sign not in head.replace(b"\0", b"").lower():
-            raise EchoplayError(f"Will not write over {path}, which is not a strategy file. Choose another name.")
+    if os.path.isfile(path) and os.path.getsize(path) and not _is_strategy(Path(path), suffix):
+        raise EchoplayError(f"Will not write over {path}, which is not a strategy file. Choose another name.")
+
+
+def _is_strategy(path: Path, suffix: str) -> bool:
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            text = _decode(path)
+        if suffix == ".csv":
+            return strategy_csv.has_header(text)
+        return {type(player["strategy"]) for player in json.loads(text)["players"]} == {dict}
+    except (OSError, ValueError, LookupError, TypeError, RecursionError):
+        return False
 
 
 def write_tables(game: Game, tables: Sequence[dict[str, dict[str, float]]], path: str | os.PathLike[str]) -> None:

@@ -140,7 +140,9 @@ def resume(
         outputs = Outputs(save or (file if total > earlier.rounds else None), plot, export, export_last)
         in_place = outputs.save is not None and os.path.realpath(outputs.save) == os.path.realpath(file)
         outputs.check(*(earlier.game.source or ())[:1], *([] if in_place else [file]))
-        if not in_place and total >= earlier.rounds:
+        if outputs.save and not in_place and total >= earlier.rounds:
+            # This plays nothing. It raises on bad input, which must not cost the backup that is there.
+            echoplay.resume(earlier, earlier.rounds, target_gap=target_gap, threads=threads, save_every=save_every)
             outputs.keep_earlier_run()
         result, stopped = _until_interrupted(
             activity,

@@ -79,7 +79,7 @@ def _choose(stored: list[str], arrays: str | None) -> list[str]:
             if name not in stored:
                 raise EchoplayError(f"There is no array {name!r}, only {listed}.{did_you_mean(name, stored)}")
         return names
-    if "payoffs" in stored or len(stored) == 1:
+    if ("payoffs" in stored and sum("payoff" in name.lower() for name in stored) == 1) or len(stored) == 1:
         return ["payoffs"] if "payoffs" in stored else stored
     for order in _PLAYER_ORDERS:
         if sorted(name.lower() for name in stored) == sorted(order):

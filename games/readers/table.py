@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from echoplay.errors import EchoplayError
 from echoplay.games.readers.contents import NormalFormFile, distinct
 from echoplay.games.readers.messages import option, quoted, too_large
-from echoplay.games.readers.table_labels import Table, find_table, has_payoffs
-from echoplay.games.readers.table_numbers import is_payoff, read_numbers
-from echoplay.games.readers.table_rows import Row, read_rows
+from echoplay.games.readers.table_labels import Table, check_quotes, find_table, has_payoffs
+from echoplay.games.readers.table_numbers import is_payoff, payoff_count, read_numbers
+from echoplay.games.readers.table_rows import MARKS, Row, read_rows
 
 _SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", r"\t": "\t", "space": " "}
 
@@ -32,10 +32,15 @@ def read_table(
         if len(separator) != 1 or separator in '"\n' or separator.isalnum():
             raise EchoplayError(f"The separator {separator!r} is not comma, semicolon, tab, space or one symbol.")
     decimal = {".": "point", ",": "comma"}.get(decimal or "", decimal)
+    guessed = separator is None
     rows, doubtful, separator = read_rows(text, separator=separator, comment=comment, skip_lines=skip_lines)
     _check_comments(doubtful, rows)
+    if guessed and separator == "," and decimal == "comma" and '"' not in text:
+        _check_not_one_column(rows)
     parts = _split_stacked(rows, layout)
-    tables = [find_table(part, separator=separator, labels=labels) for part in parts]
+    tables = [_join_pairs(find_table(part, separator=separator, labels=labels), layout) for part in parts]
+    if labels is None and '"' in text:
+        check_quotes(tables[0], text.split("\n"))
     payoffs = [_payoffs(table, separator, decimal, layout, max_histories) for table in tables]
     actions = [_actions(table) for table in tables]
     if payoffs[0].shape != payoffs[-1].shape or (actions[-1] not in (None, actions[0])):
@@ -71,13 +76,46 @@ def _split_stacked(rows: list[Row], layout: str | None) -> list[list[Row]]:
 
 def _check_comments(doubtful: list[Row], rows: list[Row]) -> None:
     widths = {len(row.cells) for row in rows if has_payoffs(row)}
+    labelled = any(has_payoffs(row) and not is_payoff(next(filter(None, row.cells))) for row in rows)
     for line, cells in doubtful:
+        if cells[0].split()[0] in MARKS and not labelled:  # "# seed, 1, 2" is no row of a table without labels
+            continue
         if (len(cells) in widths or not widths) and all(map(is_payoff, cells[1:] or cells)):
             mark = "//" if cells[0].startswith("//") else cells[0][0]
             raise EchoplayError(
                 f"Line {line} is ambiguous: it may be a comment, with {option('comment', mark)}, or a row that "
                 f"begins with {quoted(cells[0])}, with {option('comment', 'none')}."
             )
+
+
+def _check_not_one_column(rows: list[Row]) -> None:
+    cells = [row.cells for row in rows if has_payoffs(row)]
+    if cells and all(len(own) == 2 and is_payoff(",".join(own)) and own[1].isdigit() for own in cells):
+        raise EchoplayError(
+            f"The separator is ambiguous: {quoted(','.join(cells[0]))} may be one number, with "
+            f"{option('separator', ';')}, or two, with {option('separator', ',')}."
+        )
+
+
+def _join_pairs(table: Table, layout: str | None) -> Table:
+    """Two labels that take turns, as in "P1, P2, P1, P2", give each of the column player's actions two columns."""
+    labels = table.column_labels or []
+    if layout not in (None, "pairs") or len(labels) < 4 or labels != labels[:2] * (len(labels) // 2):
+        return table
+    cells = [row.cells[table.start :] for row in table.rows]
+    if labels[0] == labels[1] or any(len(own) != len(labels) or payoff_count(own[0]) != 1 for own in cells):
+        return table
+    if layout is None:
+        raise EchoplayError(
+            f"The columns are ambiguous: {quoted(labels[0])} and {quoted(labels[1])} take turns. They may be the two "
+            f"players' payoffs, with {option('layout', 'pairs')}, or actions, with {option('layout', 'zero-sum')}."
+        )
+    rows = [
+        Row(row.line, [*row.cells[: table.start], *map("; ".join, zip(own[::2], own[1::2], strict=True))])
+        for row, own in zip(table.rows, cells, strict=True)
+    ]
+    upper, count = table.above[table.start :: 2], len(labels) // 2
+    return table._replace(rows=rows, stop=table.start + count, column_labels=upper if len(upper) == count else None)
 
 
 def _payoffs(

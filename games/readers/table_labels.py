@@ -19,6 +19,8 @@ from echoplay.games.readers.table_rows import Row
 _LABELS = {(False, False): "none", (True, False): "rows", (False, True): "columns", (True, True): "both"}
 _CORNER = re.compile(r"[^\\$]+\\.+|unnamed: 0|index|id|#|rows?|names?|labels?|actions?|strateg(?:y|ies)", re.IGNORECASE)
 _MACHINE_FLOAT = re.compile(r"-?[0-9]+(?:\.0|[.,][0-9]{10,})")
+_QUOTED_NUMBER = re.compile(r'"-?[0-9]+(?:\.[0-9]+)?"')
+_TITLE = re.compile(r"[A-Z]\w+( [a-z]+)+|.*\b(?i:payoffs?|matrix|game|table)\b.*")
 _TOTAL = re.compile(r"(?:grand )?totals?|sum|mean|average", re.IGNORECASE)
 
 
@@ -30,6 +32,7 @@ class Table(NamedTuple):
     stop: int
     row_labels: list[str] | None
     column_labels: list[str] | None
+    above: list[str]  # the cells over the column labels
 
 
 def has_payoffs(row: Row) -> bool:
@@ -51,9 +54,12 @@ def find_table(rows: list[Row], *, separator: str, labels: str | None) -> Table:
         )
     last = next(i for i in reversed(range(len(rows))) if has_payoffs(rows[i]))
     body = rows[first : last + 1 if _are_notes(rows[last + 1 :], rows[last], separator) else None]
-    margin = min(_indent(row) for row in body)
+    margin = _margin(body)
     width = max(len(row.cells) for row in body)
-    header = _text_header(rows[first - 1], body[0], margin, width, separator, labels) if first else None
+    top = rows[:first]
+    if separator == " " and first > 1 and len(top[-1].cells) == 1 and 1 < width - 1 <= len(top[-2].cells) <= width:
+        top = [*top[:-2], Row(top[-2].line, top[-2].cells[1 - width :])]  # pandas prints its index's name below
+    header = _text_header(top[-1], body[0], margin, width, separator, labels) if top else None
     if header and labels is None:
         _check_one_header(header, body, margin)
     if header is None and (labels in ("columns", "both") if labels else _has_numeric_header(body, margin, width)):
@@ -74,7 +80,27 @@ def find_table(rows: list[Row], *, separator: str, labels: str | None) -> Table:
         column_labels = (header.cells + [""] * width)[start - short : width - short]
     if labels is None:
         _check_no_totals(row_labels, column_labels)
-    return Table(body, start, width, row_labels, column_labels)
+    return Table(body, start, width, row_labels, column_labels, top[-2].cells if len(top) > 1 else [])
+
+
+def check_quotes(table: Table, lines: list[str]) -> None:
+    """R and pandas can put quotes around text alone, so the only numbers that have them are likely labels."""
+    sources = [lines[row.line - 1].lstrip() for row in table.rows]
+    counts = [len(_QUOTED_NUMBER.findall(source)) for source in sources]
+    has_rows, has_columns = table.row_labels is not None, table.column_labels is not None
+    as_read, columns = _LABELS[has_rows, has_columns], table.stop - table.start
+    if not has_columns and len(counts) > 1 and counts[0] >= columns and not any(counts[1:]):
+        raise _ask(f"Line {table.rows[0].line}", table.rows[0].cells, _LABELS[has_rows, True], as_read)
+    if not has_rows and columns > 1 and set(counts) == {1} and all(map(_QUOTED_NUMBER.match, sources)):
+        raise _ask(f"Column {table.start + 1}", _column(table.rows, table.start), _LABELS[True, has_columns], as_read)
+
+
+def _margin(body: list[Row]) -> int:
+    """The columns to the left of the table: empty ones, and one that holds only the row player's name."""
+    margin = min(_indent(row) for row in body)
+    names, side = set(filter(None, _column(body, margin))), _column(body, margin + 1)
+    is_text = all(side) and not any(is_payoff(cell) or _is_numeric(cell) for cell in (*names, *side))
+    return margin + (len(body) > 1 and len(names) == 1 and is_text and len(set(side)) > 1)
 
 
 def _is_numeric(cell: str) -> bool:
@@ -191,7 +217,7 @@ def _has_row_labels(header: Row | None, body: list[Row], margin: int, width: int
         return True
     without, with_labels = (_LABELS[rows, header is not None] for rows in (False, True))
     if header and len(header.cells) == width - 1:
-        if _counts(side) or has_payoffs(header):
+        if (_counts(side) and not _TITLE.fullmatch(" ".join(header.cells))) or has_payoffs(header):
             return True
         raise EchoplayError(
             f"Line {header.line} has one cell fewer than the rows below it. If it labels the columns and each row "
@@ -202,9 +228,17 @@ def _has_row_labels(header: Row | None, body: list[Row], margin: int, width: int
         if cell and not is_payoff(cell):
             raise _maybe_labels(row.line, number, margin, cell, with_labels)
     is_count = len(body) > 1 and width - margin > 2 and _counts(side, [0, 1] if header else [0])
-    if is_count or (corner and _CORNER.fullmatch(corner) and width - margin > 1):
+    if is_count or (header and width - margin > 1 and _names_an_index(header.cells[margin:], side)):
         raise _ask(f"Column {margin + 1}", side, with_labels, without)
     return False
+
+
+def _names_an_index(header: list[str], side: list[str]) -> bool:
+    """Whether the first label is the name of a column of labels, as "price" is in "price, Low, High" over 10, 20."""
+    corner, *styles = ((cell[:1].isupper(), any(map(str.isdigit, cell))) for cell in header)
+    stands_out = (len(set(styles)) == 1 < len(styles) and corner != styles[0]) or header[0].startswith(("#", "%"))
+    rises = len(side) > 1 and _is_scale(side)
+    return bool(_CORNER.fullmatch(header[0])) or (rises and (stands_out or len(side) > 4))
 
 
 def _maybe_labels(line: int, row: int, index: int, cell: str, if_labels: str) -> EchoplayError:

@@ -47,14 +47,21 @@ def _notation(comma: bool, pairs: bool, loose: bool = False) -> _Notation:
     mark, group = (",", "[. ']") if comma else (r"\.", "[, ']")
     number = NUMBER.replace(r"\.", mark)
     if not pairs:
-        grouped = rf"[-+]?[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+(?:{mark}[0-9]+)?"
-        return _Notation(comma, pairs, re.compile(f"({number}|{grouped})"))
+        return _Notation(comma, pairs, re.compile(f"({number}|{_grouped(mark, group)})"))
     # Nobody writes a payoff as 05 or -0, so "1,05" and "-0,5" are decimals.
     half = rf"(?!0[0-9]|-0,(?! ))({number})" if not comma else f"({number})"
     between = f" *[;|] *| *,{' +' if comma else ' *'}"
     inner = f" *{half}(?:{between}| +){half} *"
     bare = f"{half}(?:{between}{'| +| */ *' if loose else ''}){half}"
-    return _Notation(comma, pairs, re.compile(rf"{bare}|\({inner}\)|\[{inner}\]"))
+    # Thousands can be marked only where what parts the two numbers is another sign.
+    large = rf"({number}|{_grouped(mark, group.replace(' ', ''))})"
+    wide = f"{large}(?: *[;|] *{'' if comma else '|, +'}){large}"
+    forms = bare, rf"\({inner}\)", rf"\[{inner}\]", wide, rf"\( *{wide} *\)", rf"\[ *{wide} *\]"
+    return _Notation(comma, pairs, re.compile("|".join(forms)))
+
+
+def _grouped(mark: str, group: str) -> str:
+    return rf"[-+]?[1-9][0-9]{{0,2}}(?:{group}[0-9]{{3}})+(?:{mark}[0-9]+)?"
 
 
 def _plain(cell: str) -> str:
@@ -120,7 +127,8 @@ def _choice(cell: str, notation: _Notation, rivals: list[_Notation]) -> str:
     numbers = " and ".join(number[:40] for number in notation.numbers(cell))
     mark = option("decimal", "comma" if notation.comma else "point")
     if notation.pairs:
-        return f"the pair {numbers}, with {option('layout', 'pairs')}"
+        needs_mark = sum(rival.pairs for rival in rivals) > 1
+        return f"the pair {numbers}, with {mark if needs_mark else option('layout', 'pairs')}"
     needs_layout = any(rival.pairs and rival.comma == notation.comma for rival in rivals)
     return f"the decimal {numbers}, with {mark}" + (f" and {option('layout', 'zero-sum')}" if needs_layout else "")
 

@@ -10,6 +10,7 @@ from echoplay.errors import EchoplayError
 from echoplay.games.readers.messages import option, quoted
 from echoplay.games.readers.table_numbers import payoff_count
 
+MARKS = ("#", "%", "//")  # of comments, unless the user names another
 _SEPARATORS = "\t;|, "  # on equal evidence, the one that is least likely to occur inside a cell
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t ]*(?:\n|\Z)', re.IGNORECASE)  # Excel's first line
 _RULE = re.compile(r"(?=.*(?:---|===))[-=+:|]+|```\w*")  # Markdown's rules and fences
@@ -35,7 +36,7 @@ def read_rows(text: str, *, separator: str | None, comment: str | None, skip_lin
     lines = text.split("\n")
     if declared := _DECLARED.match(text):
         separator, skip_lines = separator or declared[1], max(skip_lines, 1)
-    marks = ("#", "%", "//") if comment is None else () if comment == "none" else (comment,)
+    marks = MARKS if comment is None else () if comment == "none" else (comment,)
     if separator is None:
         separator = _elect([line for line in lines[skip_lines:] if not line.lstrip().startswith(marks)])
     position, line = sum(len(skipped) + 1 for skipped in lines[:skip_lines]), skip_lines + 1
@@ -46,7 +47,7 @@ def read_rows(text: str, *, separator: str | None, comment: str | None, skip_lin
         if _is_comment(source, cells, marks, separator, chosen=comment is not None):
             if source.startswith(marks):  # its quotes mean nothing, so it ends with its line
                 cells, end = _split(source, 0, separator)[0], position + len(lines[line - 1]) + 1
-            if comment is None and cells[0].split()[0] not in marks:
+            if comment is None and cells[0] not in marks:
                 sheet.doubtful.append(Row(line, cells))
         elif not all(not cell or _RULE.fullmatch(cell) for cell in cells):
             sheet.rows.append(Row(line, cells))
@@ -59,7 +60,7 @@ def _is_comment(source: str, cells: list[str], marks: tuple[str, ...], separator
         return False
     if source.startswith('"'):
         return len(cells) == 1  # a spreadsheet quotes a comment that holds the separator
-    is_corner = cells[0] in marks and len(cells) > 1 and separator != " "  # as in "#,Left,Right"
+    is_corner = re.fullmatch(r"[#%]( of .*)?|//", cells[0]) and len(cells) > 1 and separator != " "  # "#,Left,Right"
     return chosen or not is_corner
 
 

@@ -84,6 +84,25 @@ def test_saving_over_a_run_keeps_it():
     assert "same file" in refusal("resume run.npz.bak --rounds 60 --save run.npz")
 
 
+def test_a_refused_resume_keeps_the_backup():
+    for command in "--rounds 50 --save a.npz", "--rounds 5 --save a.npz", "--rounds 5 --save b.npz":
+        figures(f"run game.csv {command}")
+    before = contents()
+    assert "threads" in refusal("resume b.npz --rounds 60 --save a.npz --threads 0")
+    assert contents() == before
+
+
+@pytest.mark.parametrize(
+    ("name", "text"), [("results.csv", "game,infosets\nkuhn,12"), ("results.json", '[{"strategy": "cfr"}]')]
+)
+def test_export_spares_a_file_that_only_speaks_of_strategies(name, text):
+    Path(name).write_text(text)
+    assert "not a strategy file" in refusal(f"run game.csv --rounds 5 --export {name}")
+    assert Path(name).read_text() == text
+    for _ in range(2):
+        figures(f"run game.csv --rounds 5 --export new_{name}")
+
+
 def test_resume_refuses_and_leaves_the_file():
     figures("run game.csv --rounds 50 --save run.npz")
     Path("cut.npz").write_bytes(Path("run.npz").read_bytes()[:-40])

@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from echoplay import EchoplayError, Predictor, Run, games, learners, parse, play, registry, resume
+from echoplay import EchoplayError, EchoplayWarning, Predictor, Run, games, learners, parse, play, registry, resume
 
 FIXTURES = Path(__file__).parents[1] / "data" / "run-v1"
 ASSEMBLED = {
@@ -171,3 +171,13 @@ def test_a_run_is_saved_at_intervals(tmp_path):
 
     play("tilted_rps", "cfr", 5, save=file, save_every=0, progress=look)
     assert saved == [0, 1, 2, 3, 4]
+
+
+def test_the_game_may_be_given_by_path_and_changed_labels_are_noticed(tmp_path):
+    (tmp_path / "game.csv").write_text(",L,R\nU,3,-1\nD,0,2")
+    play(tmp_path / "game.csv", "cfr", 10, save=tmp_path / "run.npz")
+    moved = (tmp_path / "game.csv").rename(tmp_path / "moved.csv")
+    assert resume(tmp_path / "run.npz", 20, game=str(moved)).history == play(moved, "cfr", 20).history
+    moved.write_text(",L,R\nD,3,-1\nU,0,2")
+    with pytest.warns(EchoplayWarning, match="labels of moved.csv have changed"):
+        Run.load(tmp_path / "run.npz", game=moved)

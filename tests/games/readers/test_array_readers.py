@@ -91,3 +91,10 @@ def test_two_arrays_saved_into_one_file_are_not_read_as_the_first():
     np.save(file, B)
     with pytest.raises(EchoplayError, match="more data"):
         read_npy(file.getvalue(), max_histories=100)
+
+
+@pytest.mark.parametrize("other", ["payoffs2", "col_payoffs"])
+def test_a_second_array_of_payoffs_is_not_passed_over(other):
+    with pytest.raises(EchoplayError, match="--arrays"):
+        npz({"payoffs": A, other: B})
+    assert np.array_equal(npz({"payoffs": A, other: B}, arrays=f"payoffs,{other}"), [A, B])

@@ -86,6 +86,8 @@ def test_forms_of_a_plain_table(read, text):
         "#,Left,Middle,Right\nUp,3,-1,0.5\nDown,-2,1,0\n",
         '"Left" "Middle" "Right"\n"Up" 3 -1 0.5\n"Down" -2 1 0\n',
         "Left Middle Right\nUp 3 -1 0,5\nDown -2 1 0\n",
+        ",,Player 2,,\n,,Left,Middle,Right\nPlayer 1,Up,3,-1,0.5\n,Down,-2,1,0\n",
+        "      Left  Middle  Right\nmove\nUp  3  -1  0.5\nDown  -2  1  0\n",
         "Game 1, final; really\n,Player 2,,\n" + LABELLED,
         "|      | Left | Middle | Right |\n|---|---:|---:|---:|\n| Up | 3 | -1 | 0.5 |\n| Down | -2 | 1 | 0 |\n",
     ],
@@ -210,6 +212,19 @@ def test_savetxt_output(read, delimiter):
         ("Payoffs, final\n3,-1,0.5\n-2,1,0", {"skip_lines": 1}, zero_sum(MATRIX)),
         ("2 3\n3 -1 0.5\n-2 1 0", {"skip_lines": 1}, zero_sum(MATRIX)),
         (",x,x,x\n,1,2,3\nUp,3,-1,0.5\nDown,-2,1,0", {"skip_lines": 1}, zero_sum(MATRIX)),
+        ('"1,000, 500","(2, 1,500)"', {"decimal": "point"}, [[[1000, 2]], [[500, 1500]]]),
+        ('"1,250, 500","(2, 1,500)"', {"decimal": "comma"}, [[[1.25, 2]], [[500, 1.5]]]),
+        ('"1.000; 5";"2; 3"', {"decimal": "comma"}, [[[1000, 2]], [[5, 3]]]),
+        (",L,M,R\n% cut,3,-1,0.5\nHold,-2,1,0", {"comment": "none"}, zero_sum(MATRIX)),
+        (",L,M,R\n# Old,7,8,9\nUp,3,-1,0.5\nDown,-2,1,0", {"comment": "#"}, zero_sum(MATRIX)),
+        ("# of units,A,B,C\n5,3,-1,0.5\n9,-2,1,0", {"labels": "both"}, zero_sum(MATRIX)),
+        ("price,Low,Mid,High\n10,3,-1,0.5\n20,-2,1,0", {"labels": "both"}, zero_sum(MATRIX)),
+        ("   Low Mid High\nprice\n10 3 -1 0.5\n20 -2 1 0", {"labels": "both"}, zero_sum(MATRIX)),
+        ("firm Low Mid High\nprice\n10 3 -1 0.5\n20 -2 1 0", {"labels": "both"}, zero_sum(MATRIX)),
+        ('"10","20","5"\n3,-1,0.5\n-2,1,0', {"labels": "columns"}, zero_sum(MATRIX)),
+        ('"10",3,-1,0.5\n"5",-2,1,0', {"labels": "rows"}, zero_sum(MATRIX)),
+        ("Payoff matrix\n1 -1 3\n2 2 0", {"skip_lines": 1}, zero_sum([[1, -1, 3], [2, 2, 0]])),
+        (",L,L,R,R\n,P1,P2,P1,P2\nU,3,2,0,0\nD,1,1,2,3", {"layout": "pairs"}, PAIRS),
         ("3:-1:0.5\n-2:1:0", {"separator": ":"}, zero_sum(MATRIX)),
     ],
 )
@@ -258,6 +273,18 @@ def test_an_ambiguous_table_names_the_option_that_settles_it(read, text, options
 def test_a_faulty_table_names_the_fault(read, text, message):
     with pytest.raises(EchoplayError, match=message):
         read(text)
+
+
+@pytest.mark.parametrize("upper", [",L,L,R,R", ",L,,R,"])
+def test_two_columns_for_each_action_take_the_upper_labels(read, upper):
+    found = read(f"{upper}\n,P1,P2,P1,P2\nU,3,2,0,0\nD,1,1,2,3", layout="pairs")
+    assert (found.payoffs.tolist(), found.actions) == (PAIRS, [["U", "D"], ["L", "R"]])
+
+
+def test_a_decimal_comma_is_not_taken_for_the_separator(read):
+    with pytest.raises(EchoplayError, match="separator is ambiguous"):
+        read("V1\n4,82\n-3,25", decimal="comma")
+    assert read("V1\n4,82\n-3,25", decimal="comma", separator=";").payoffs.tolist() == zero_sum([[4.82], [-3.25]])
 
 
 def test_stacked_tables_must_agree(read):
