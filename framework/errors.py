@@ -8,6 +8,10 @@ class EchoplayError(Exception):
     """Bad input. The message names the cause and the remedy."""
 
 
+class PartError(EchoplayError):
+    """A part's own code raised, gave a bad result or does not compile."""
+
+
 class EchoplayWarning(UserWarning):
     """Something that does not stop the work but that a reader of its numbers should know."""
 

@@ -10,7 +10,7 @@ import attrs
 import numpy as np
 
 from echoplay import snapshots
-from echoplay.errors import EchoplayError
+from echoplay.errors import PartError
 from echoplay.evaluation import Evaluator
 from echoplay.history import next_recorded
 from echoplay.interfaces import Diagnostics, Game, Learner
@@ -141,7 +141,7 @@ class Match:
     def _check_feasible(self, points: list[Vector]) -> None:
         for player, (own, point) in enumerate(zip(self.game.decision_sets, points, strict=True)):
             if not own.contains(point):
-                raise EchoplayError(
+                raise PartError(
                     f"{self.learners[player]} played a point outside player {player}'s decision set. It must return "
                     "probabilities that sum to 1 at each choice."
                 )

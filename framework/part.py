@@ -55,6 +55,7 @@ class Part(metaclass=_Checked):
         >>> learners.echo(4).replace(predictor="last_value")
         oftrl(predictor=last_value, regularizer=sqrt_entropy, eta=4.0)
         """
+        self._check_unchanged()
         maker, values = self._construction()
         fields = specs.parameters(type(self))
         if changes.keys() - specs.parameters(maker) and changes.keys() <= fields.keys():
@@ -63,6 +64,18 @@ class Part(metaclass=_Checked):
             maker, values = type(self), self._fields()
         made: Made = maker(**(values | changes))
         return made
+
+    def _check_unchanged(self) -> None:
+        """Refuse a setting made after construction, which a part built again from its parameters would lack."""
+        maker, values = self._construction()
+        own = {name: value for name, value in vars(self).items() if isinstance(value, int | float | str)}
+        twin = maker(**values) if own else self
+        for name, value in own.items():
+            if (built := getattr(twin, name, value)) != value and built == built:
+                raise EchoplayError(
+                    f"The {name} of {self} was set to {value!r} after it was made, which its spec does not show. Make "
+                    "it a parameter of the constructor, and keep whatever changes in the state."
+                )
 
     def _construction(self) -> tuple[Callable[..., Any], dict[str, Any]]:
         return self._recipe or (type(self), self._fields())

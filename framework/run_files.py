@@ -19,6 +19,7 @@ from echoplay.errors import EchoplayError, EchoplayWarning
 from echoplay.history import COLUMNS, History
 from echoplay.interfaces import Game, Learner
 from echoplay.match import Rules
+from echoplay.part import Part
 from echoplay.profiles import Profile
 from echoplay.runs import Run
 from echoplay.storage import atomic_write, check_writable
@@ -166,7 +167,15 @@ def _plugin_hint(plugins: list[str]) -> str:
     return f" The run had plugins; load them first with --plugin: {', '.join(plugins)}." if plugins else ""
 
 
+def _check_unchanged(part: Any) -> None:
+    if isinstance(part, Part):
+        part._check_unchanged()
+        for inner in part._fields().values():
+            _check_unchanged(inner)
+
+
 def _spec(learner: Learner) -> str:
+    _check_unchanged(learner)
     try:
         if str(specs.parse(str(learner))) != str(learner):
             raise EchoplayError("It parses as another learner.")

@@ -38,7 +38,7 @@ def identify(value: Any) -> Identity:
     except (TypeError, ValueError, RecursionError) as error:
         raise cannot_travel(value, error) from error
     sources = gather(walk.modules, walk.plugins)
-    texts = [(_PLUGIN_FILE.sub("", name), one.text, sorted(one.data.items())) for name, one in sources.items()]
+    texts = [(_PLUGIN_FILE.sub("", name), one.text, one.data) for name, one in sources.items()]
     pieces += sorted(b"\0".join(_Walk().pieces(text)) for text in texts)
     return Identity(hashlib.sha256(b"\0".join(pieces)).hexdigest(), sources, walk.compiled)
 

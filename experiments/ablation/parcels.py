@@ -1,5 +1,6 @@
 """A learner or game as bytes from which a worker rebuilds it, with any code that the worker lacks."""
 
+import functools
 import io
 import pickle
 from typing import Any
@@ -15,7 +16,7 @@ def pack(value: Any, identity: Identity) -> bytes:
     stream = io.BytesIO()
     pickle.dump(identity.sources, stream)
     try:
-        cloudpickle.dump((value, identity.compiled), stream, protocol=5)  # protocol 5 keeps arrays read-only
+        _Pickler(stream, protocol=5).dump((value, identity.compiled))  # protocol 5 keeps arrays read-only
     except Exception as error:  # a class decides for itself how its pickling fails
         raise cannot_travel(value, error) from error
     return stream.getvalue()
@@ -29,3 +30,14 @@ def unpack(parcel: bytes) -> Any:
         if not is_compiled(kernel):
             compiled(kernel)
     return value
+
+
+class _Pickler(cloudpickle.Pickler):
+    def reducer_override(self, value: Any) -> Any:
+        if isinstance(value, functools._lru_cache_wrapper) and value.__module__ == "__main__":  # it would go by name
+            return _cached, (value.__wrapped__, value.cache_parameters())
+        return super().reducer_override(value)
+
+
+def _cached(function: Any, parameters: dict[str, Any]) -> Any:
+    return functools.lru_cache(**parameters)(function)

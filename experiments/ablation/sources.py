@@ -16,17 +16,16 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any, NamedTuple
 
-import numpy as np
-
 import echoplay
 from echoplay.errors import EchoplayError
+from echoplay.experiments.ablation.live_modules import Settings, apply_settings, check_current, settings
 
 
 class Source(NamedTuple):
     file: str
     text: bytes
     search_path: list[str] | None  # of a package
-    data: dict[str, Any]  # its plain globals as they are now: they may come from a data file, or have been set
+    data: Settings  # as they are now: they may come from a data file, or have been set
 
 
 def core_digest() -> str:
@@ -56,6 +55,8 @@ def gather(modules: Iterable[str], plugins: Iterable[str]) -> dict[str, Source]:
         if (top in wanted or not _is_library(top)) and (source := _source(name)):
             found[name] = source
             waiting += [name.rpartition(".")[0], *_imports(name, source)]
+            held = vars(sys.modules[name]).values() if sys.modules.get(name) else ()
+            waiting += [one.__name__ for one in held if isinstance(one, ModuleType)]  # submodules, and import_module's
     return found
 
 
@@ -80,7 +81,7 @@ class _Finder(importlib.abc.Loader):
     def exec_module(self, module: ModuleType) -> None:
         source = self.sources[module.__name__]
         exec(compile(source.text, source.file, "exec"), vars(module))
-        vars(module).update(source.data)
+        apply_settings(module, source.data)
 
 
 _FINDER = _Finder()
@@ -118,8 +119,8 @@ def _source(name: str) -> Source | None:
     if not (place := _place(name)):
         return None
     file, folders = place
-    space = vars(sys.modules[name]) if sys.modules.get(name) else {}
-    text = space.get("__source__")
+    module = sys.modules.get(name)
+    text = vars(module).get("__source__") if module else None
     with contextlib.suppress(OSError):
         on_disk = Path(file).read_bytes() if file else b""
         if text not in (None, on_disk):
@@ -130,19 +131,9 @@ def _source(name: str) -> Source | None:
         text = on_disk
     if text is None:
         raise EchoplayError(f"Cannot read {file}, so a study cannot tell whether the module {name} has changed.")
-    data = {key: value for key, value in space.items() if not key.startswith("__") and _is_plain(value)}
-    return Source(file, text, folders if file else folders or [], data)
-
-
-def _is_plain(value: Any) -> bool:
-    """Numbers, text, and collections of them."""
-    if type(value) is dict:
-        return _is_plain(list(value.items()))
-    if type(value) in (tuple, list):
-        return bool(value) and all(map(_is_plain, value))
-    if isinstance(value, np.ndarray | np.generic):
-        return value.dtype.kind in "biufc"
-    return value is None or type(value) in (bool, int, float, str)
+    if module:
+        check_current(module, file, text)
+    return Source(file, text, folders if file else folders or [], settings(module) if module else {})
 
 
 def _imports(name: str, source: Source) -> Iterator[str]:

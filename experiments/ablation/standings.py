@@ -45,7 +45,7 @@ class Standing(NamedTuple):
     score: float  # the study's metric at the best step; inf if there is none
     at_edge: bool
     status: str  # ok, or why there is no best step
-    overshoot: float | None = None  # the metric's worst at any larger step of the grid
+    overshoot: float | None = None  # the metric's worst at any larger step of the grid, if all of them finished
 
     @property
     def alternates(self) -> bool:
@@ -70,7 +70,11 @@ def standing(rows: Sequence[Row], metric: str, over_seeds: str) -> Standing:
     index = scores.index(score)
     if swept and not at_edge and score in grid[1:-1]:
         index = scores.index(score, 1)  # of equals, one that is inside the grid
-    return Standing(*names, steps, steps[index], score, at_edge, "ok", max(grid[index + 1 :], default=None))
+    best = steps[index]
+    larger = [eta for eta in by_step if isinstance(eta, float) and isinstance(best.asked, float) and eta > best.asked]
+    # Were a step that failed left out, the part that blows up would seem the more forgiving.
+    overshoot = max(grid[index + 1 :], default=None) if len(larger) == len(grid[index + 1 :]) else None
+    return Standing(*names, steps, best, score, at_edge, "ok", overshoot)
 
 
 def growth(rounds: np.ndarray, regret: np.ndarray, spread: float) -> tuple[float | None, bool | None]:
@@ -82,7 +86,9 @@ def growth(rounds: np.ndarray, regret: np.ndarray, spread: float) -> tuple[float
     if total < 100:
         return None, None
     last = regret[rounds * 10 > total].max()
-    before = regret[(rounds * 10 <= total) & (rounds * 100 > total)].max()
+    earlier = (rounds * 10 <= total) & (rounds * 100 > total)
+    before, decades = regret[earlier].max(), math.log10(total / rounds[earlier][-1])  # T/10 need not be recorded
     if last <= ROUNDING * total * spread:
         return None, True
-    return (float(last / before), bool(last <= LEVEL * before)) if before > 0 else (math.inf, False)
+    factor = float((last / before) ** (1 / decades)) if before > 0 else math.inf
+    return factor, factor <= LEVEL

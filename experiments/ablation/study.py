@@ -169,6 +169,8 @@ class Study:
         return read_study(path)
 
     def replace(self, **changes: Any) -> "Study":
-        """The same study with some settings changed."""
+        """The same study with some settings changed, also for the games that have their own."""
         check_names(changes, attrs.fields_dict(Study), "A study")
+        overruled: dict[str, Any] = dict.fromkeys(changes.keys() & {"rounds", "etas", "seeds"})
+        changes.setdefault("games", [attrs.evolve(entry, **overruled) for entry in self.games])
         return attrs.evolve(self, **changes)

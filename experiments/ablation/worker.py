@@ -16,7 +16,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from echoplay.errors import EchoplayError, EchoplayWarning
+from echoplay.errors import EchoplayError, EchoplayWarning, PartError
 
 _START = f"import sys, json; sys.path[:] = json.loads(sys.argv[1]); from {__name__} import serve; serve()"
 _THREADS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS", "NUMBA_NUM_THREADS")
@@ -34,7 +34,7 @@ class Job(NamedTuple):
 class Outcome(NamedTuple):
     value: Any = None
     error: str = ""
-    refused: bool = False  # the error is an EchoplayError, and no crash
+    refused: bool = False  # the error is about the input, and no crash or fault in a part
 
 
 class Worker:
@@ -143,7 +143,7 @@ def serve() -> None:
             function, arguments = pickle.loads(call)
             outcome = Outcome(function(shared, *arguments) if takes_shared else function(*arguments))
         except EchoplayError as error:
-            outcome = Outcome(error=str(error) or "EchoplayError", refused=True)
+            outcome = Outcome(error=str(error) or "EchoplayError", refused=not isinstance(error, PartError))
         except BaseException as error:
             outcome = Outcome(error=f"{type(error).__name__}: {error}")
         answer(outcome)

@@ -76,7 +76,8 @@ def as_page(results: Results, tables: list[Table], charts: list[Chart], pictures
         '<p class="quiet">Regret is the largest among the players. Growth is the peak regret in the last decade of '
         "rounds over the peak in the decade before: 1 is constant regret, 3.16 is √T and 10 is linear. Regret has "
         f"levelled off if its growth is at most {LEVEL}, or if it is no longer above 0. Overshoot is the worst "
-        f"result ({METRICS[manifest['metric']].replace('Largest ', '')}) at any step size above the best.</p>",
+        f"result ({METRICS[manifest['metric']].replace('Largest ', '')}) at any step size above the best, if all of "
+        "those finished.</p>",
         *(_details(results, index, table, charts, pictures) for index, table in enumerate(tables)),
         _unfinished(trouble) if trouble else "",
         _reproduce(results),
@@ -143,7 +144,7 @@ def _details(results: Results, index: int, table: Table, charts: list[Chart], pi
     if standings:
         parts.append(_table(["Learner", "Best η", *_COLUMNS], ((own.learner, _figures(own)) for own in standings)))
     if any(own.at_edge for own in standings):
-        parts.append(f'<p class="note">{EDGE} At the edge of the grid.</p>')
+        parts.append(f'<p class="note">{EDGE} At the edge of the grid, or of the steps that finished.</p>')
     if any(own.alternates for own in standings):
         parts.append(f'<p class="note">{ALTERNATING} Updates alternate, so this regret gives no CCE gap.</p>')
     notices = dict.fromkeys((own.learner, row["reason"]) for own in standings if own.best for row in own.best.rows)

@@ -123,7 +123,7 @@ def _overshoot(rivals: list[Standing], noise: float) -> str:
     scores = [(own, own.overshoot) for own in rivals if own.overshoot is not None]
     if any(own.predictor and own.overshoot is None for own in rivals):
         return ""
-    return _effects("At each pairing's worst step above its best", scores, noise)
+    return _effects("At each pairing's worst step above its best, where luck plays a large part", scores, noise)
 
 
 def _effects(opening: str, scores: list[tuple[Standing, float]], noise: float) -> str:
@@ -150,12 +150,34 @@ def _effect(lines: Iterable[list[float]], noise: float) -> str:
     )
 
 
+def _setting_notes(results: Results, standings: list[Standing]) -> list[str]:
+    """The settings that decide the figures, where they are not the usual ones. A table must stand alone in a paper."""
+    metric, best = results.manifest["metric"], {own.learner: own.best.rows[0] for own in standings if own.best}
+    assemblies = {row["spec"].partition("(")[0] for row in best.values() if row["predictor"]} - {"oftrl"}
+    notes = [f"The parts are joined by {assembly}." for assembly in assemblies]
+    if not results.manifest["normalize"]:
+        notes.append("The learners see the game's own payoffs, not those mapped to [0, 1].")
+    users: dict[str, list[str]] = {}
+    for learner, row in best.items():
+        if row["alternate"] and metric != "regret":  # regret has a mark for it
+            users.setdefault("Updates alternate", []).append(learner)
+        if row["averaging"] and metric == "nash_conv":
+            users.setdefault(f"The average gives round t a weight of t to the power {row['averaging']:g}", []).append(
+                learner
+            )
+    for setting, learners in users.items():
+        notes.append(f"{setting}." if len(learners) == len(best) else f"{setting} for {', '.join(learners)}.")
+    return notes
+
+
 def _notes(results: Results, game: dict[str, Any], noise: float) -> list[str]:
     metric, standings = results.manifest["metric"], results.standings[game["name"]]
     rows = [row for own in standings for step in own.steps for row in step.rows]
-    notes = []
+    cells = [row for row in results.rows if row["game"] == game["name"]]
+    notes = _setting_notes(results, standings)
     if any(own.at_edge for own in standings):
-        notes.append(f"{EDGE} The best step size is at the edge of the grid, so a better one may lie beyond it.")
+        edge = "the steps that finished" if len(rows) < len(cells) else "the grid"
+        notes.append(f"{EDGE} The best step size is at the edge of {edge}, so a better one may lie beyond it.")
     if metric == "regret" and any(own.alternates for own in standings):
         notes.append(
             f"{ALTERNATING} Updates alternate. This regret gives no CCE gap, and is not ranked against regret under "
@@ -172,7 +194,7 @@ def _notes(results: Results, game: dict[str, Any], noise: float) -> list[str]:
     at_best = [own.best.values(metric) for own in standings if own.best]
     if results.manifest["over_seeds"] == "mean" and any(min(one) < -noise and max(one) > noise for one in at_best):
         notes.append("Some seeds have negative regret, which offsets the others in a mean. See the worst seeds too.")
-    unfinished = sum(row["game"] == game["name"] and row["status"] in ("failed", "missing") for row in results.rows)
+    unfinished = sum(row["status"] in ("failed", "missing") for row in cells)
     if unfinished:
         notes.append(f"{counted(unfinished, 'cell')} did not finish. A step size counts only if all its seeds did.")
     return notes

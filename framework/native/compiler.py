@@ -24,7 +24,7 @@ from numba.core.registry import cpu_target
 from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
-from echoplay.errors import EchoplayError
+from echoplay.errors import EchoplayError, PartError
 from echoplay.native.calling import Signature, enter_from_python, entry_point
 from echoplay.native.digest import code_digest, machinery_digest
 from echoplay.native.layout import WORDS
@@ -92,7 +92,7 @@ def _entry(function: Callable[..., Any], bound: Any, signature: Signature) -> tu
     try:
         result = _build(entry, (WORDS, WORDS), function.__qualname__, key, keep=digest.lasting, no_cpython_wrapper=True)
     except Exception as error:  # some code trips numba itself, which then raises anything
-        raise EchoplayError(
+        raise PartError(
             f"{function.__qualname__} cannot be compiled. Remove @compiled to run it as plain Python, or keep to "
             "NumPy calls, numeric fields of self and @compiled helpers, and write to no argument but the state. "
             f"numba says:\n{_gist(error)}"

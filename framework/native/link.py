@@ -12,7 +12,7 @@ import numpy as np
 from numba import types
 from numpy.typing import NDArray
 
-from echoplay.errors import EchoplayError
+from echoplay.errors import EchoplayError, PartError
 from echoplay.native import calling
 from echoplay.native.calling import VECTOR, Signature
 from echoplay.native.compiler import entry_address, gateway, is_compiled
@@ -81,7 +81,7 @@ class Link(Packed):
         for value in bound:
             packed = self._packer.pack(value, outermost=True)
             if packed is None:
-                raise EchoplayError(
+                raise PartError(
                     f"{self} is @compiled, so its state must be a contiguous numeric array or a tuple of them, "
                     f"not {type(value).__name__}."
                 )
@@ -106,7 +106,7 @@ class Link(Packed):
         shape = self._spare.shape if vector else () if self.kind.result == types.float64 else (len(self.kind.result),)
         if result is None or numbers is None or numbers.shape != shape:
             got = f"shape {numbers.shape}" if numbers is not None and numbers.ndim else repr(result)[:40]
-            raise EchoplayError(f"{self} returned {got}; it must return numbers of shape {shape}.")
+            raise PartError(f"{self} returned {got}; it must return numbers of shape {shape}.")
         if not np.isfinite(numbers).all():
             raise self._not_finite()
         return numbers if vector else tuple(numbers.tolist()) if shape else float(numbers)
@@ -136,14 +136,14 @@ class Link(Packed):
         if fault == calling.NOT_FINITE:
             return self._not_finite()
         if fault == calling.WRONG_SHAPE:
-            return EchoplayError(f"{self} must return numbers of shape {self._spare.shape}, and did not.")
+            return PartError(f"{self} must return numbers of shape {self._spare.shape}, and did not.")
         return own or self._raised(error)
 
     def _raised(self, error: Exception | None) -> EchoplayError:
-        return EchoplayError(f"{self} raised {type(error).__name__}: {error}")
+        return PartError(f"{self} raised {type(error).__name__}: {error}")
 
     def _not_finite(self) -> EchoplayError:
-        return EchoplayError(f"{self} returned NaN or infinity. Check its arithmetic, or use a smaller eta.")
+        return PartError(f"{self} returned NaN or infinity. Check its arithmetic, or use a smaller eta.")
 
 
 def _declaration(owner: Any, function: Callable[..., Any]) -> Callable[..., Any]:

@@ -1,5 +1,6 @@
 """From settings and study files to cells, and what a cell's key depends on. Nothing here starts a worker."""
 
+import importlib
 import sys
 from pathlib import Path
 
@@ -76,6 +77,11 @@ def test_a_game_can_have_its_own_settings():
     assert found == [("tilted_rps", None, 1.0, 10), ("R", 4, 2.0, 7), ("R", 9, 2.0, 7)]
 
 
+def test_a_later_setting_overrules_a_games_own():
+    study = Study(games=[{"game": "tilted_rps", "rounds": 300, "etas": [4, 8]}]).replace(rounds=50)
+    assert [(cell.rounds, cell.eta) for cell in make_plan(study, "").cells[:2]] == [(50, 4), (50, 8)]
+
+
 def test_files_of_one_name_stay_apart(tmp_path):
     files = [write(tmp_path / "a" / "g.csv", "3,-1\n-2,1\n"), write(tmp_path / "b" / "g.csv", "5,-1\n-2,1\n")]
     assert [cell.game for cell in cells(games=files)] == list(map(str, files))
@@ -124,12 +130,15 @@ def test_a_module_that_a_plugin_imports_counts(tmp_path, monkeypatch):
     helper = write(tmp_path / "study_helper.py", "def shrink(x):\n    return x / 2\n")
     plugin = write(tmp_path / "parts.py", "import study_helper\n" + DAMPED)
     before = key(plugins=plugin, predictors="damped")
-    write(helper, "def shrink(x):\n    return x / 3\n")
+    write(helper, "def shrink(x):\n    return x / 30\n")
+    with pytest.raises(EchoplayError, match="has changed since it was imported"):
+        key(plugins=plugin, predictors="damped")
+    importlib.reload(sys.modules["study_helper"])
     assert key(plugins=plugin, predictors="damped") != before
     del sys.modules["study_helper"]
 
 
-@pytest.mark.parametrize("text", ["0.5", '{"rates": [0.5], "note": null}', '"mode 0.5"'])
+@pytest.mark.parametrize("text", ["0.5", '{"rates": [0.5], "note": null, "tags": []}', '"mode 0.5"'])
 def test_data_that_a_plugin_reads_on_import_counts(tmp_path, text):
     data = tmp_path / "settings.json"
     plugin = write(tmp_path / "parts.py", f"{DAMPED}\nimport json\nDATA = json.loads(Path({str(data)!r}).read_text())")

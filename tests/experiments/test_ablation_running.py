@@ -233,6 +233,67 @@ def test_a_script_needs_no_main_guard_and_its_own_classes_reach_the_workers(tmp_
     assert done.stdout == "started\n1 True\n1 True\n", done.stderr
 
 
+def test_settings_made_on_a_module_and_edits_to_a_submodule_reach_the_cells(tmp_path):
+    module = """
+        import collections, dataclasses, pathlib
+        from echoplay import Predictor
+
+        @dataclasses.dataclass
+        class Config:
+            gain: float = 1.0
+
+        CONFIG, TABLE = Config(), {"gain": 1.0, "path": pathlib.Path()}
+        NAMED = collections.namedtuple("Named", "gain")(1.0)
+
+        class Tuned(Predictor):
+            gain = 1.0
+
+            def predict(self, state, observed):
+                return self.gain * CONFIG.gain * TABLE["gain"] * NAMED.gain * observed
+    """
+    script = """
+        import functools
+        import parts, kit.filters
+        from echoplay import Predictor, learners, play
+        from studies import play_only
+
+        @functools.cache
+        def sign():
+            return 1
+
+        class Filtered(Predictor):
+            def predict(self, state, observed):
+                return sign() * kit.filters.shrink(observed)
+
+        def study(part):
+            results = play_only(games="tilted_rps", predictors=part, etas=1, rounds=20, out="study")
+            direct = play("tilted_rps", learners.oftrl(part, "entropy", 1), 20)
+            print(results.played, results.rows[0]["regret"] == direct.regret.max())
+
+        study(Filtered())
+        study(parts.Tuned())
+        parts.Tuned.gain, parts.CONFIG.gain, parts.TABLE["gain"] = 0.9, 0.8, 0.7
+        parts.NAMED = parts.NAMED._replace(gain=0.6)
+        study(parts.Tuned())
+    """
+    write(tmp_path / "parts.py", textwrap.dedent(module))
+    write(tmp_path / "kit" / "__init__.py", "")
+    command = [sys.executable, "-B", write(tmp_path / "script.py", textwrap.dedent(script))]
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    for factor, played in (0.5, 1), (0.25, 0):
+        write(tmp_path / "kit" / "filters.py", f"def shrink(x):\n    return {factor} * x")
+        done = subprocess.run(command, cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.stdout == f"1 True\n{played} True\n{played} True\n", done.stderr
+
+
+def test_a_part_that_does_not_compile_has_failed_and_is_not_unfit(tmp_path):
+    source = "from echoplay import Predictor, compiled\nclass Typo(Predictor):\n"
+    plugin = write(tmp_path / "typo.py", source + "    @compiled\n    def predict(self, state, observed): return seen")
+    with pytest.warns(EchoplayWarning, match="cannot be compiled"):
+        results = play_only(**TINY | {"predictors": ["typo", "last_value"]}, plugins=plugin, out=tmp_path / "study")
+    assert [row["status"] for row in results.rows] == ["failed", "ok"]
+
+
 @pytest.mark.skipif(sys.platform == "win32", reason="needs SIGKILL")
 def test_a_killed_study_repeats_no_cell_and_ends_as_an_unbroken_one_on_more_workers(tmp_path):
     write(tmp_path / "parts.py", DAMPED)

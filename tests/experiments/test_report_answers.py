@@ -6,6 +6,7 @@ import math
 import numpy as np
 import pytest
 
+from echoplay import play
 from echoplay.experiments import Results
 from echoplay.experiments.ablation.folder import Folder
 from echoplay.experiments.ablation.standings import growth
@@ -18,7 +19,7 @@ from echoplay.experiments.report.tables import number, tables
 ROUNDS = [1, 10, 100]
 
 
-def study(folder, regrets, over_seeds="mean"):
+def study(folder, regrets, over_seeds="mean", assembly="oftrl", **settings):
     """From {learner: {eta: the largest regret of each seed}}. None is a failure, and "cfr" alternates."""
     folder, cells = Folder(folder), []
     for learner, by_step in regrets.items():
@@ -26,14 +27,14 @@ def study(folder, regrets, over_seeds="mean"):
             for seed, regret in enumerate(np.atleast_1d(by_seed).tolist()):
                 key = str(len(cells))
                 cells.append({"key": key, "game": "g", "seed": seed, "learner": learner, "eta": eta})
-                cells[-1] |= {"spec": learner, "unfit": ""}
+                cells[-1] |= {"spec": f"{assembly}()", "unfit": ""}
                 folder.write_cell(key, {"error": "broke"} if regret is None else record(regret, eta, learner == "cfr"))
     seeds = sorted({cell["seed"] for cell in cells})
     game = {"name": "g", "description": "", "players": 2, "constant_sum": True, "spread": 1.0, "rounds": 100}
     parts = [name.split(" + ") if " + " in name else ("", "") for name in regrets]
     named = [{"name": name, "predictor": p, "regularizer": r} for name, (p, r) in zip(regrets, parts, strict=True)]
     manifest = {"metric": "regret", "over_seeds": over_seeds, "games": [game | {"seeds": seeds}], "learners": named}
-    folder.write_manifest(manifest | {"cells": cells})
+    folder.write_manifest(manifest | {"cells": cells, "normalize": True} | settings)
     return Results.load(folder.path)
 
 
@@ -41,7 +42,14 @@ def record(regret, eta, alternate):
     history = {name: [0.5] * 3 for name in ("cce_gap", "nash_conv", "last_nash_conv")}
     history |= {"rounds": ROUNDS, "regret": [[0, 0], [1, 2], [regret - 1, regret]]}
     history |= {"mass": [[1, 0.5]] * 3, "prediction_error": [[None, None]] * 3}
-    about = {"eta": eta, "alternate": alternate, "averaging": 0, "seconds": 1, "notices": [], "versions": {}}
+    about = {
+        "eta": eta,
+        "alternate": alternate,
+        "averaging": int(alternate),
+        "seconds": 1,
+        "notices": [],
+        "versions": {},
+    }
     return about | {"history": history}
 
 
@@ -74,8 +82,9 @@ def test_each_pairing_has_its_own_best_step(tmp_path):
     assert [(row["learner"], row["eta"]) for row in results.best][:2] == [("p + a", 2.0), ("p + b", 4.0)]
     assert tables(results)[0].verdict == (
         "Lowest: p + a. At the best steps, the predictor alone changes the result by a factor of up to 3.00, and the "
-        "regularizer alone by up to 10%. At each pairing's worst step above its best, the predictor alone changes the "
-        "result by a factor of up to 2.00, and the regularizer alone by a factor of up to 40.0."
+        "regularizer alone by up to 10%. At each pairing's worst step above its best, where luck plays a large part, "
+        "the predictor alone changes the result by a factor of up to 2.00, and the regularizer alone by a factor of up "
+        "to 40.0."
     )
     assert r"p & $\mathbf{4.00}$ (2) & $4.40$ (4) \\" in as_latex(tables(results))
     assert "  q   12.0 at eta 2   12.0 at eta 2\n" in str(results)
@@ -95,7 +104,8 @@ def test_each_pairing_has_its_own_best_step(tmp_path):
 def test_a_best_step_at_the_edge_of_the_grid_is_flagged(tmp_path, regrets, eta, marks):
     results = study(tmp_path, {"p + a": steps(*regrets)})
     assert entries(results)["p + a"][1:3] == (eta, marks)
-    assert ("edge of the grid" in str(results)) == results.best[0]["at_edge"] == bool(marks)
+    edge = "the steps that finished" if None in regrets else "the grid"
+    assert (f"edge of {edge}" in str(results)) == results.best[0]["at_edge"] == bool(marks)
 
 
 @pytest.mark.parametrize(
@@ -158,6 +168,25 @@ def test_the_figures_draw_the_cells(tmp_path):
 def test_growth_over_the_last_decade(curve, factor, levelled):
     rounds = np.unique(np.logspace(0, 4, 81).round())
     assert growth(rounds, curve(rounds), 1.0) == (pytest.approx(factor), levelled)
+
+
+@pytest.mark.parametrize("total", [300, 5000, 25_000])
+def test_growth_is_for_a_whole_decade_when_its_start_was_not_recorded(total):
+    rounds = play("tilted_rps", "cfr", total).history.rounds
+    assert [growth(rounds, rounds**power, 1.0)[0] for power in (0.5, 1)] == pytest.approx([math.sqrt(10), 10])
+
+
+def test_a_part_that_fails_at_a_large_step_does_not_seem_forgiving(tmp_path):
+    results = study(tmp_path, {"p + a": steps(8, 4, 9, 200), "p + b": steps(8, 4, 9, None)})
+    assert [own.overshoot for own in results.standings["g"]] == [200, None]
+    assert "worst step" not in str(results)
+
+
+def test_a_table_names_the_settings_that_decide_its_figures(tmp_path):
+    regrets = {"p + a": steps(3), "cfr": {None: 1}}
+    latex = as_latex(tables(study(tmp_path, regrets, assembly="oomd", metric="nash_conv", normalize=False)))
+    for phrase in "joined by oomd", "game's own payoffs", "Updates alternate for cfr.", "to the power 1 for cfr.":
+        assert phrase in latex
 
 
 def test_a_short_run_has_no_growth():

@@ -81,3 +81,17 @@ def test_editing_a_column_leaves_the_run_as_it_was():
 def test_an_interrupt_can_cross_between_processes():
     run = play("tilted_rps", "cfr", 10)
     assert pickled(Interrupted(run)).run.history == run.history
+
+
+def test_a_setting_made_after_construction_is_not_dropped_in_silence(tmp_path):
+    class Loose(Predictor):
+        gain = 1.0
+
+        def predict(self, state, observed):
+            return self.gain * observed
+
+    part = Loose()
+    part.gain = 0.5
+    for rebuild in part.replace, lambda: play("tilted_rps", learners.oftrl(part, "entropy", 1), 5, save=tmp_path / "r"):
+        with pytest.raises(EchoplayError, match=r"gain of loose was set to 0\.5"):
+            rebuild()
