@@ -78,7 +78,7 @@ def _check_comments(doubtful: list[Row], rows: list[Row]) -> None:
     widths = {len(row.cells) for row in rows if has_payoffs(row)}
     labelled = any(has_payoffs(row) and not is_payoff(next(filter(None, row.cells))) for row in rows)
     for line, cells in doubtful:
-        if cells[0].split()[0] in MARKS and not labelled:  # "# seed, 1, 2" is no row of a table without labels
+        if cells[0].split()[0] in MARKS and not (labelled and len(cells) > 2):  # prose, such as "# Made in May, 2024"
             continue
         if (len(cells) in widths or not widths) and all(map(is_payoff, cells[1:] or cells)):
             mark = "//" if cells[0].startswith("//") else cells[0][0]

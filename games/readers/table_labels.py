@@ -56,9 +56,7 @@ def find_table(rows: list[Row], *, separator: str, labels: str | None) -> Table:
     body = rows[first : last + 1 if _are_notes(rows[last + 1 :], rows[last], separator) else None]
     margin = _margin(body)
     width = max(len(row.cells) for row in body)
-    top = rows[:first]
-    if separator == " " and first > 1 and len(top[-1].cells) == 1 and 1 < width - 1 <= len(top[-2].cells) <= width:
-        top = [*top[:-2], Row(top[-2].line, top[-2].cells[1 - width :])]  # pandas prints its index's name below
+    top = _without_index_name(rows[:first], width) if separator == " " else rows[:first]
     header = _text_header(top[-1], body[0], margin, width, separator, labels) if top else None
     if header and labels is None:
         _check_one_header(header, body, margin)
@@ -93,6 +91,15 @@ def check_quotes(table: Table, lines: list[str]) -> None:
         raise _ask(f"Line {table.rows[0].line}", table.rows[0].cells, _LABELS[has_rows, True], as_read)
     if not has_rows and columns > 1 and set(counts) == {1} and all(map(_QUOTED_NUMBER.match, sources)):
         raise _ask(f"Column {table.start + 1}", _column(table.rows, table.start), _LABELS[True, has_columns], as_read)
+
+
+def _without_index_name(top: list[Row], width: int) -> list[Row]:
+    """pandas prints the name of its index on a line of its own, between the column labels and the payoffs."""
+    if len(top) < 2 or len(top[-1].cells) > 1:
+        return top
+    line, cells = top[-2]
+    is_header = 1 < width - 1 <= len(cells) <= width and not _TITLE.fullmatch(" ".join(cells))
+    return [*top[:-2], Row(line, cells[1 - width :])] if is_header else top
 
 
 def _margin(body: list[Row]) -> int:

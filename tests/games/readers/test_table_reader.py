@@ -71,6 +71,7 @@ def test_saved_tables_that_are_refused(name, message):
         '# the 5" model\n3,-1,0.5\n# "again\n-2,1,0\n',
         "Payoffs of 2024\n\n3,-1,0.5\n-2,1,0\n\nEnd\n",
         "Payoffs of the row player\n3 -1 0.5\n-2 1 0\nSource: our own\n",
+        "My first game\nv2\n3 -1 0.5\n-2 1 0\n",
         "```csv\n3,-1,0.5\n-2,1,0\n```\n",
     ],
 )
