@@ -173,7 +173,7 @@ def _text(value: Any) -> str:
 def _convert(value: Any, annotation: Any) -> Any:
     origin, inner = typing.get_origin(annotation), typing.get_args(annotation)
     kind = registry.kind_of(annotation) if inspect.isclass(annotation) else None
-    if annotation in (bool, int, float, str) and getattr(value, "shape", None) == ():  # one of NumPy's scalars
+    if (annotation in _PLAIN or origin is typing.Literal) and getattr(value, "shape", None) == ():  # NumPy's scalars
         value = value.item()
     if origin in (types.UnionType, typing.Union):
         for option in inner:

@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 from echoplay.errors import EchoplayError
 from echoplay.games.readers.contents import NormalFormFile, distinct
 from echoplay.games.readers.messages import option, quoted, too_large
-from echoplay.games.readers.table_labels import Table, check_quotes, find_table, has_payoffs
+from echoplay.games.readers.table_layout import Table, check_quotes, find_table
 from echoplay.games.readers.table_numbers import is_payoff, payoff_count, read_numbers
-from echoplay.games.readers.table_rows import MARKS, Row, read_rows
+from echoplay.games.readers.table_rows import MARKS, Row, has_payoffs, read_rows
 
 _SEPARATOR_NAMES = {"comma": ",", "semicolon": ";", "tab": "\t", r"\t": "\t", "space": " "}
 

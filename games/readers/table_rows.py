@@ -4,11 +4,12 @@ import functools
 import itertools
 import re
 from collections import Counter
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from echoplay.errors import EchoplayError
 from echoplay.games.readers.messages import option, quoted
-from echoplay.games.readers.table_numbers import payoff_count
+from echoplay.games.readers.table_numbers import is_payoff, payoff_count
 
 MARKS = ("#", "%", "//")  # of comments, unless the user names another
 _SEPARATORS = "\t;|, "  # on equal evidence, the one that is least likely to occur inside a cell
@@ -53,6 +54,24 @@ def read_rows(text: str, *, separator: str | None, comment: str | None, skip_lin
             sheet.rows.append(Row(line, cells))
         position, line = end, line + text.count("\n", position, end)
     return sheet
+
+
+def has_payoffs(row: Row) -> bool:
+    """Whether a row holds payoffs or attempts at them. Such a row is never passed over as a title or a note."""
+    cells = row.cells
+    if any(map(payoff_count, cells)) or all(map(is_payoff, cells[1:] or cells)) or sum(map(is_numeric, cells)) > 1:
+        return True
+    pieces = re.split(r"[\s,;|]+", cells[0])  # a row typed with another separator than the rest
+    return len(cells) == 1 and len(pieces) > 1 + (not is_payoff(pieces[0])) and all(map(is_payoff, pieces[1:]))
+
+
+def is_numeric(cell: str) -> bool:
+    """Whether a cell has digits and no letters, as do "$3" and "3..5"."""
+    return any(map(str.isdigit, cell)) and not any(map(str.isalpha, cell)) and cell[0] != "#"
+
+
+def column_of(rows: Sequence[Row], index: int) -> list[str]:
+    return [row.cells[index] if index < len(row.cells) else "" for row in rows]
 
 
 def _is_comment(source: str, cells: list[str], marks: tuple[str, ...], separator: str, *, chosen: bool) -> bool:

@@ -56,6 +56,7 @@ def test_a_recipe_may_leave_the_step_size_out_and_return_a_shared_learner():
 
 def test_numpy_scalars_are_taken_as_pythons():
     assert str(learners.regret_matching(alternate=np.True_)) == "regret_matching(alternate=true)"
+    assert learners.echo(np.str_("theory")) == learners.echo("theory")
     assert Stepper("echo(1)", "simplex(2)", players=np.int64(3)).players == 3
     assert games.load("kuhn_poker", split_infosets=np.True_).source[1]["split_infosets"] is True
     game = games.tilted_rps(np.float32(0.1))

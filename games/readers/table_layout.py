@@ -1,0 +1,134 @@
+"""Find the table in a sheet: its payoffs and labels, among titles, margins and notes."""
+
+import re
+from typing import NamedTuple
+
+from echoplay.errors import EchoplayError
+from echoplay.games.readers.messages import option
+from echoplay.games.readers.table_labels import LABELS, TITLE, ask, check_no_totals, has_numeric_header, has_row_labels
+from echoplay.games.readers.table_numbers import is_payoff
+from echoplay.games.readers.table_rows import Row, column_of, has_payoffs, is_numeric
+
+_QUOTED_NUMBER = re.compile(r'"-?[0-9]+(?:\.[0-9]+)?"')
+
+
+class Table(NamedTuple):
+    """The payoffs' rows, in which the payoffs fill the columns from `start` to `stop`, and any labels."""
+
+    rows: list[Row]
+    start: int
+    stop: int
+    row_labels: list[str] | None
+    column_labels: list[str] | None
+    above: list[str]
+
+
+def find_table(rows: list[Row], *, separator: str, labels: str | None) -> Table:
+    """Find the one table among a sheet's rows."""
+    first = next((i for i, row in enumerate(rows) if has_payoffs(row)), None)
+    if first is None:
+        raise EchoplayError(
+            "No payoffs were found. A table has one number in each cell for a zero-sum game, or a pair such as "
+            f'"3, 2". For an unusual separator, pass it as in {option("separator", ":")}.'
+        )
+    last = next(i for i in reversed(range(len(rows))) if has_payoffs(rows[i]))
+    body = rows[first : last + 1 if _are_notes(rows[last + 1 :], rows[last], separator) else None]
+    margin = _margin(body)
+    width = max(len(row.cells) for row in body)
+    top = _without_index_name(rows[:first], width) if separator == " " else rows[:first]
+    header = _text_header(top[-1], body[0], margin, width, separator, labels) if top else None
+    if header and labels is None:
+        _check_one_header(header, body, margin)
+    if header is None and (labels in ("columns", "both") if labels else has_numeric_header(body, margin, width)):
+        header, *body = body
+        if not body:
+            raise EchoplayError(f"Line {header.line} holds the column labels, and no payoffs follow.")
+    if header:
+        width = max(width, len(header.cells))
+    labelled = labels in ("rows", "both") if labels else has_row_labels(header, body, margin, width)
+    start = margin + labelled
+    if start >= width:
+        raise EchoplayError(f"Line {body[0].line} has a label and no payoffs.")
+    row_labels = [row.cells[margin] for row in body] if labelled else None
+    column_labels = None
+    if header:
+        # R and aligned text leave out the corner, so that the labels stand one cell to the left.
+        short = labelled and len(header.cells) == width - 1 and _indent(header) == margin
+        column_labels = (header.cells + [""] * width)[start - short : width - short]
+    if labels is None:
+        check_no_totals(row_labels, column_labels)
+    return Table(body, start, width, row_labels, column_labels, top[-2].cells if len(top) > 1 else [])
+
+
+def check_quotes(table: Table, lines: list[str]) -> None:
+    """R and pandas can put quotes around text alone, so the only numbers that have them are likely labels."""
+    sources = [lines[row.line - 1].lstrip() for row in table.rows]
+    counts = [len(_QUOTED_NUMBER.findall(source)) for source in sources]
+    has_rows, has_columns = table.row_labels is not None, table.column_labels is not None
+    as_read, columns = LABELS[has_rows, has_columns], table.stop - table.start
+    if not has_columns and len(counts) > 1 and counts[0] >= columns and not any(counts[1:]):
+        raise ask(f"Line {table.rows[0].line}", table.rows[0].cells, LABELS[has_rows, True], as_read)
+    if not has_rows and columns > 1 and set(counts) == {1} and all(map(_QUOTED_NUMBER.match, sources)):
+        raise ask(f"Column {table.start + 1}", column_of(table.rows, table.start), LABELS[True, has_columns], as_read)
+
+
+def _without_index_name(top: list[Row], width: int) -> list[Row]:
+    """pandas prints the name of its index on a line of its own, between the column labels and the payoffs."""
+    if len(top) < 2 or len(top[-1].cells) > 1:
+        return top
+    line, cells = top[-2]
+    is_header = 1 < width - 1 <= len(cells) <= width and not TITLE.fullmatch(" ".join(cells))
+    return [*top[:-2], Row(line, cells[1 - width :])] if is_header else top
+
+
+def _margin(body: list[Row]) -> int:
+    """The columns to the left of the table: empty ones, and one that holds only the row player's name."""
+    margin = min(_indent(row) for row in body)
+    names, side = set(filter(None, column_of(body, margin))), column_of(body, margin + 1)
+    is_text = all(side) and not any(is_payoff(cell) or is_numeric(cell) for cell in (*names, *side))
+    return margin + (len(body) > 1 and len(names) == 1 and is_text and len(set(side)) > 1)
+
+
+def _indent(row: Row) -> int:
+    return next(i for i, cell in enumerate(row.cells) if cell)
+
+
+def _are_notes(rows: list[Row], last: Row, separator: str) -> bool:
+    """Whether the rows after the last payoff are prose, as opposed to payoffs that are all missing or mistyped."""
+    if not rows:
+        return True
+    line, cells = rows[0]
+    words = " ".join(cells).split()
+    if len(cells) == len(last.cells) and (any(map(is_numeric, cells)) or (len(cells) > 1 and separator != " ")):
+        return words[0].endswith(":")
+    return words[0].endswith(":") or line > last.line + 1 or sum(word.isalpha() for word in words) > 3
+
+
+def _text_header(row: Row, below: Row, margin: int, width: int, separator: str, labels: str | None) -> Row | None:
+    """The row of text above the payoffs, unless it is a title."""
+    filled = sum(map(bool, row.cells))
+    if labels in ("none", "rows") or _indent(row) < margin:
+        return None
+    if len(row.cells) == width and (filled > 1 or width - margin <= 2):
+        return row
+    if filled == 1:
+        return None
+    if len(row.cells) == width - 1 and _indent(row) == margin:
+        return row
+    is_prose = separator == " " or row.line < below.line - 1 or any(" " in cell for cell in row.cells)
+    if is_prose and _indent(row) == margin:
+        return None
+    if len(row.cells) > width:
+        return row
+    raise EchoplayError(
+        f"Line {row.line} has {len(row.cells)} cells, and the payoffs' rows have {width}. If it holds the column "
+        f"labels, give every column one. If it is a title, pass {option('skip_lines', row.line)}."
+    )
+
+
+def _check_one_header(header: Row, body: list[Row], margin: int) -> None:
+    if not body[0].cells[margin] and not header.cells[margin]:
+        raise EchoplayError(
+            f"Line {body[0].line} has no row label. If it holds payoffs, pass {option('labels', 'both')}. If it holds "
+            f"the column labels, pass {option('skip_lines', header.line)}."
+        )
