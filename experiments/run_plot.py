@@ -72,5 +72,5 @@ def _finish(axes: Axes, title: str, *, signed: bool, columns: int) -> None:
         axes.set_yticks([0])
         title += " (0 throughout)"
     axes.set(xscale="log", xlabel="round", ylabel="in the game's units", title=title)
-    axes.set_xlim(0.8, max(1.25 * np.max(axes.lines[0].get_xdata()), 12))
+    axes.set_xlim(0.8, max(1.25 * np.asarray(axes.lines[0].get_xdata()).max(), 12))
     axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.16), ncols=columns, columnspacing=1)

@@ -28,8 +28,7 @@ class Stages(NamedTuple):
 
     def at(self, frequencies: Vector) -> Response:
         difference = -np.expm1(-1j * frequencies)
-        response: Response = (difference / (1 - self.rho + self.rho * difference)) ** self.order
-        return response
+        return np.asarray((difference / (1 - self.rho + self.rho * difference)) ** self.order, dtype=np.complex128)
 
     def scan(self) -> tuple[Vector, Response]:
         """Rising frequencies from 0 to π, close enough to follow every turn of E, and E at each."""
@@ -125,5 +124,5 @@ def _on_circle(coefficients: Vector, frequencies: Vector) -> Response:
     width = math.isqrt(len(coefficients)) + 1
     rows = np.pad(coefficients, (0, -len(coefficients) % width)).reshape(-1, width)
     within = np.exp(-1j * np.outer(np.arange(width), frequencies))
-    values: Response = polynomial.polyval(np.exp(-1j * width * frequencies), rows @ within, tensor=False)
-    return values
+    values = polynomial.polyval(np.exp(-1j * width * frequencies), rows @ within, tensor=False)
+    return np.asarray(values, dtype=np.complex128)
