@@ -17,8 +17,7 @@ Made = TypeVar("Made", bound="Part")
 class _Checked(abc.ABCMeta):
     def __call__(cls, *arguments: Any, **keywords: Any) -> Any:
         if inspect.isabstract(cls):
-            missing = ", ".join(sorted(cls.__abstractmethods__))
-            raise EchoplayError(f"{cls.__name__} is not complete. Write its methods: {missing}.")
+            raise EchoplayError(registry.unfinished(cls))
         values = specs.checked_arguments(cls, arguments, keywords)
         made = super().__call__(**values)
         if not all(hasattr(made, name) for name in values):  # or its spec would silently leave that parameter out

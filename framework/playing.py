@@ -65,8 +65,8 @@ def play(
         save: a run file to write every `save_every` seconds, on Ctrl-C and at the end.
         progress: called now and then with the phase ("pilot" or "play"), its rounds so far and its total.
 
-    >>> play("tilted_rps", "echo(eta=1)", rounds=10_000).nash_conv < 0.001
-    True
+    >>> round(play("tilted_rps", "echo(eta=1)", rounds=10_000).nash_conv, 5)
+    0.00028
     """
     driver = _Driver(rounds, target_gap, threads, save, save_every, progress)
     loaded: Game = game if isinstance(game, Game) else registry.hook("load_game")(game)
@@ -114,8 +114,7 @@ def resume(
 
 
 def _count(value: Any, field: Any) -> int:
-    whole = isinstance(value, numbers.Real) and not isinstance(value, bool) and value % 1 == 0
-    if not whole or not 1 <= value <= (1024 if field.name == "threads" else 2**53):
+    if not specs.is_whole(value, 1, 1024 if field.name == "threads" else 2**53):
         raise EchoplayError(f"{field.name} must be a whole number of at least 1, within reason; not {value!r}.")
     return int(value)
 

@@ -18,7 +18,7 @@ from typing import Any, NamedTuple
 from echoplay.errors import EchoplayError, EchoplayWarning, did_you_mean
 
 KINDS = ("learner", "predictor", "regularizer", "decision_set", "game")
-_FILE_MODULE = "echoplay_plugin_"
+FILE_MODULE = "echoplay_plugin_"
 
 
 class Entry(NamedTuple):
@@ -114,7 +114,7 @@ def load_plugin(path: str | os.PathLike[str]) -> list[str]:
         source = file.read_bytes()
     except OSError as error:
         raise EchoplayError(f"Cannot read the plugin {path}: {error.strerror}.") from error
-    name = f"{_FILE_MODULE}{hashlib.sha256(bytes(file) + source).hexdigest()[:16]}"
+    name = f"{FILE_MODULE}{hashlib.sha256(bytes(file) + source).hexdigest()[:16]}"
     if name not in sys.modules:
         module = importlib.util.module_from_spec(importlib.machinery.ModuleSpec(name, None, origin=str(file)))
         vars(module).update(__file__=str(file), __source__=source)  # the file may be edited while this is in use
@@ -131,9 +131,10 @@ def load_plugin(path: str | os.PathLike[str]) -> list[str]:
             defined[kind, _snake_case(title)] = value
     if not defined:
         own = (value for value in vars(sys.modules[name]).values() if getattr(value, "__module__", None) == name)
+        lacking = "".join(f" {unfinished(value)}" for value in own if inspect.isabstract(value))
         raise EchoplayError(
             f"The plugin {path} defines no complete predictor, regularizer, learner, decision set or game."
-            + ("".join(map(_unfinished, own)) or " Subclass one, or annotate a function to return one.")
+            + (lacking or " Subclass one, or annotate a function to return one.")
         )
     _from_files[file] = defined
     _entries.cache_clear()
@@ -154,7 +155,7 @@ def plugin_line(error: BaseException) -> str | None:
     packages = {getattr(claim.target, "module", "").partition(".")[0] for claim in installed} - {"echoplay", ""}
     for frame, line in reversed(list(traceback.walk_tb(error.__traceback__))):
         package = str(frame.f_globals.get("__name__")).partition(".")[0]
-        if package in packages or package.startswith(_FILE_MODULE):
+        if package in packages or package.startswith(FILE_MODULE):
             return f"{frame.f_code.co_filename}, line {line}"
     return plugin_line(error.__cause__) if error.__cause__ else None
 
@@ -216,15 +217,15 @@ def _overlooked(kind: str, name: str) -> str:
     modules = {value.__module__ for defined in _from_files.values() for value in defined.values()}
     for title, value in (item for module in sorted(modules) for item in vars(sys.modules[module]).items()):
         if _snake_case(title) == name and inspect.isabstract(value):
-            return _unfinished(value)
+            return f" {unfinished(value)}"
         if title == name and inspect.isfunction(value) and value.__module__ in modules:
             return f" To register the function {title}, annotate it with -> {kind.title().replace('_', '')}."
     return ""
 
 
-def _unfinished(value: Any) -> str:
-    missing = ", ".join(sorted(value.__abstractmethods__)) if inspect.isabstract(value) else ""
-    return missing and f" {value.__name__} is not complete. Write its methods: {missing}."
+def unfinished(cls: Any) -> str:
+    """What an abstract class still lacks."""
+    return f"{cls.__name__} is not complete. Write its methods: {', '.join(sorted(cls.__abstractmethods__))}."
 
 
 def _clash(kind: str, name: str, claims: list[Entry]) -> str:

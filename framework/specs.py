@@ -141,6 +141,11 @@ def checked(function: Function) -> Function:
     return typing.cast(Function, checking)
 
 
+def is_whole(value: Any, least: int, most: int = 2**53) -> bool:
+    """Whether this is a whole number in a range. 1e6 is one, and True is not."""
+    return isinstance(value, numbers.Real) and not isinstance(value, bool) and least <= value <= most and not value % 1  # type: ignore[operator]
+
+
 def _value(node: ast.expr) -> Any:
     match node:
         case ast.Constant(value=None | int() | float() | str()):

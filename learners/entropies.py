@@ -12,7 +12,7 @@ import numpy as np
 
 from echoplay.interfaces import Kernelized, Predictor, Regularizer
 from echoplay.learners.lift import LOG_PARTITION, ROOT, Lift, solve
-from echoplay.learners.predictors import Cascade
+from echoplay.learners.predictors import is_cascade
 from echoplay.native.compiler import compiled
 from echoplay.native.link import Link, Vector
 from echoplay.read_only import frozen
@@ -80,7 +80,7 @@ class SqrtEntropy(_Steep):
 
     def proved_step(self, predictor: Predictor, decision_sets: Sequence[Kernelized]) -> float | None:
         players = len(decision_sets)
-        if not _is_cascade(predictor, players, order=players):
+        if not _is_proved_cascade(predictor, players, order=players):
             return None
         return 2.0**-94 / (
             players**20 * 1e4 * (1 + max(variance_bound(s.kernel().log_vertices) for s in decision_sets))
@@ -114,7 +114,7 @@ class HoodEntropy(_Steep):
 
     def proved_step(self, predictor: Predictor, decision_sets: Sequence[Kernelized]) -> float | None:
         players = len(decision_sets)
-        return 1 / (60 * (players + 1) ** 3) if _is_cascade(predictor, players, order=players + 1) else None
+        return 1 / (60 * (players + 1) ** 3) if _is_proved_cascade(predictor, players, order=players + 1) else None
 
 
 class _Cautious(NamedTuple):
@@ -202,8 +202,8 @@ def _cautious_balance(
     return -alpha - s * mean, -mean - s * variance if mean < 0 else 0.0
 
 
-def _is_cascade(predictor: Predictor, players: int, order: int) -> bool:
-    if not (isinstance(predictor, Cascade) and type(predictor).predict is Cascade.predict):
+def _is_proved_cascade(predictor: Predictor, players: int, order: int) -> bool:
+    if not is_cascade(predictor):
         return False
     its_order, rho = predictor.stages(players)
     return its_order == order and math.isclose(rho, 1 - 1 / order)

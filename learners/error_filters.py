@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from echoplay import specs
 from echoplay.errors import EchoplayError
 from echoplay.interfaces import LinearPredictor, Predictor
-from echoplay.learners.predictors import Cascade
+from echoplay.learners.predictors import is_cascade
 from echoplay.native.link import Link, Vector
 
 Response = NDArray[np.complex128]
@@ -71,7 +71,7 @@ def error_filter(predictor: Predictor | str, players: int) -> Stages | Ratio:
         raise EchoplayError(f"{part!r:.80} is not a predictor. Pass a spec, or an object such as learners.Ema().")
     if isinstance(players, bool) or not isinstance(players, int | np.integer) or not 1 <= players <= 1000:
         raise EchoplayError(f"players must be a whole number from 1 to 1000, not {players!r}.")
-    if isinstance(part, Cascade) and type(part).predict is Cascade.predict:
+    if is_cascade(part):
         return Stages(*part.stages(players))
     if isinstance(part, LinearPredictor):
         declared = Ratio(*(np.array(own, dtype=float) for own in part.transfer(players)))

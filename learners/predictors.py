@@ -2,13 +2,13 @@
 
 import decimal
 from abc import abstractmethod
-from typing import NamedTuple
+from typing import NamedTuple, TypeGuard
 
 import attrs
 import numpy as np
 from numpy.polynomial import polynomial
 
-from echoplay.interfaces import LinearPredictor
+from echoplay.interfaces import LinearPredictor, Predictor
 from echoplay.native.arithmetic import copy, flushed, fma
 from echoplay.native.compiler import compiled, trusted
 from echoplay.native.link import Vector
@@ -89,6 +89,11 @@ class Cascade(LinearPredictor):
         order, rho = self.stages(players)
         poles, zeros = (polynomial.polypow([1.0, -root], order, _MAX_ORDER) for root in (rho, 1.0))
         return polynomial.polysub(poles, zeros).astype(float), poles.astype(float)
+
+
+def is_cascade(predictor: Predictor) -> TypeGuard[Cascade]:
+    """Whether its `stages` say all that it does, which a subclass with its own `predict` may not."""
+    return isinstance(predictor, Cascade) and type(predictor).predict is Cascade.predict
 
 
 @attrs.frozen

@@ -19,7 +19,7 @@ from echoplay.part import Part
 
 # What attrs and dataclasses generate here can differ between processes, and decides nothing in play.
 _INCIDENTAL = {"_abc_impl", "__hash__", "__eq__", "__ne__", "__repr__", "__getstate__", "__setstate__"}
-_PLUGIN_FILE = re.compile(r"^echoplay_plugin_[0-9a-f]{16}")  # its name holds its path, and a study may be moved
+_PLUGIN_FILE = re.compile(f"^{registry.FILE_MODULE}[0-9a-f]{{16}}")  # it holds the path, and a study may be moved
 
 
 class Identity(NamedTuple):

@@ -12,6 +12,7 @@ import attrs
 from echoplay.errors import EchoplayError, did_you_mean
 from echoplay.experiments.ablation.ranges import expand
 from echoplay.games.load_options import LoadOptions
+from echoplay.specs import is_whole
 
 # The best step is near 16 on Kuhn and 512 on Leduc, and below 1 on some small matrices.
 DEFAULT_ETAS = tuple(2.0**power for power in range(-2, 15))
@@ -26,21 +27,17 @@ def _several(value: Any) -> tuple[Any, ...]:
     return () if value is None else (value,) if alone else tuple(value)
 
 
-def _is_whole(value: Any, least: int) -> bool:
-    return isinstance(value, numbers.Real) and not isinstance(value, bool) and least <= value <= 2**53 and not value % 1  # type: ignore[operator]
-
-
 def _rounds(value: Any) -> int:
-    if not _is_whole(value, 1):
+    if not is_whole(value, 1):
         raise EchoplayError(f"rounds must be a whole number of at least 1, not {value!r:.60}.")
     return int(value)
 
 
 def _seeds(value: Any) -> tuple[int, ...]:
-    if _is_whole(value, 1) and value <= _MOST_SEEDS:
+    if is_whole(value, 1) and value <= _MOST_SEEDS:
         return tuple(range(int(value)))
     seeds = () if isinstance(value, numbers.Real) else _several(value)
-    if not seeds or not all(_is_whole(seed, 0) for seed in seeds):
+    if not seeds or not all(is_whole(seed, 0) for seed in seeds):
         raise EchoplayError(
             f"seeds must be a count from 1 to {_MOST_SEEDS:,}, or a list of whole numbers from 0; not {value!r:.60}."
         )

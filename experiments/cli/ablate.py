@@ -9,7 +9,15 @@ import typer
 from typer import Option
 
 from echoplay.experiments.cli import terminal
-from echoplay.experiments.cli.options import Json, Plugins, number_or_word, whole_number, with_load_options
+from echoplay.experiments.cli.options import (
+    Alternate,
+    Averaging,
+    Json,
+    Plugins,
+    number_or_word,
+    whole_number,
+    with_load_options,
+)
 
 if TYPE_CHECKING:
     from echoplay.experiments.ablation.results import Results
@@ -46,12 +54,8 @@ def ablate(
         str | None, Option(metavar="NAME", help="How seeds are summed up: mean, median or worst.")
     ] = None,
     assembly: Annotated[str | None, Option(metavar="NAME", help="What joins the two parts: oftrl or oomd.")] = None,
-    alternate: Annotated[
-        bool | None, Option("--alternate/--simultaneous", help="How players update.  [default: each learner's]")
-    ] = None,
-    averaging: Annotated[
-        str | None, Option(metavar="G", help="Weigh round t by t^G; or uniform, linear or quadratic.")
-    ] = None,
+    alternate: Alternate = None,
+    averaging: Averaging = None,
     normalize: Annotated[bool | None, Option(help="Map payoffs to [0, 1] for the learners.  [default: yes]")] = None,
     title: Annotated[str | None, Option(metavar="TEXT", help="The report's title.")] = None,
     workers: Annotated[int | None, Option(metavar="N", help="Local processes.  [default: one for each core]")] = None,

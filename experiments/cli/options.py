@@ -23,6 +23,12 @@ GameArgument = Annotated[
     str, typer.Argument(metavar="GAME", help="An OpenSpiel string, a built-in's spec, or the path of a game's file.")
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else, on standard output.")]
+Alternate = Annotated[
+    bool | None, typer.Option("--alternate/--simultaneous", help="How players update.  [default: each learner's]")
+]
+Averaging = Annotated[
+    str | None, typer.Option(metavar="G", help="Weigh round t by t^G; or uniform, linear or quadratic.")
+]
 Plugins = Annotated[
     list[Path] | None, typer.Option("--plugin", metavar="FILE.py", help="Load the parts that a file defines.")
 ]

@@ -17,6 +17,8 @@ import echoplay
 from echoplay.errors import EchoplayError, EchoplayWarning
 from echoplay.experiments.cli import summary, terminal
 from echoplay.experiments.cli.options import (
+    Alternate,
+    Averaging,
     GameArgument,
     Json,
     Plugins,
@@ -59,12 +61,8 @@ def run(
     export: Export = None,
     export_last: ExportLast = None,
     target_gap: TargetGap = None,
-    alternate: Annotated[
-        bool | None, Option("--alternate/--simultaneous", help="How players update.  [default: the learner's]")
-    ] = None,
-    averaging: Annotated[
-        str | None, Option(metavar="G", help="Weigh round t by t^G; or uniform, linear or quadratic.")
-    ] = None,
+    alternate: Alternate = None,
+    averaging: Averaging = None,
     normalize: Annotated[bool, Option(help="Map each player's payoffs to [0, 1] for their learner.")] = True,
     path_length: Annotated[bool, Option("--path-length", help="Also sum the Bregman path length.")] = False,
     threads: Threads = 1,

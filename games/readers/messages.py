@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 
 from echoplay.errors import EchoplayError
 from echoplay.games.openspiel import GameTooLargeError
+from echoplay.labels import shortened
 
 
 class UnusedOptionError(EchoplayError):
@@ -20,7 +21,7 @@ def option(name: str, value: object) -> str:
 
 def quoted(text: str) -> str:
     """A piece of a file, short enough for a message."""
-    return repr(text if len(text) <= 40 else text[:37] + "...")
+    return repr(shortened(text, 40))
 
 
 def too_large(limit: int) -> GameTooLargeError:

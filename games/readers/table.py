@@ -75,8 +75,8 @@ def _split_stacked(rows: list[Row], layout: str | None) -> list[list[Row]]:
 
 
 def _check_comments(doubtful: list[Row], rows: list[Row]) -> None:
-    widths = {len(row.cells) for row in rows if has_payoffs(row)}
-    labelled = any(has_payoffs(row) and not is_payoff(next(filter(None, row.cells))) for row in rows)
+    body = [row.cells for row in rows if has_payoffs(row)] if doubtful else []
+    widths, labelled = set(map(len, body)), any(not is_payoff(next(filter(None, cells))) for cells in body)
     for line, cells in doubtful:
         if cells[0].split()[0] in MARKS and not (labelled and len(cells) > 2):  # prose, such as "# Made in May, 2024"
             continue

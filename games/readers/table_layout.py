@@ -20,7 +20,7 @@ class Table(NamedTuple):
     stop: int
     row_labels: list[str] | None
     column_labels: list[str] | None
-    above: list[str]
+    above: list[str]  # the cells over the column labels
 
 
 def find_table(rows: list[Row], *, separator: str, labels: str | None) -> Table:
