@@ -105,7 +105,7 @@ def resume(
     match = Match(earlier.game, earlier.learners, earlier.rules, driver.threads)
     rows = [dict(zip(earlier.history, row, strict=True)) for row in zip(*earlier.history.values(), strict=True)]
     try:
-        match.restore(*earlier.state(), rows, list(earlier.last.policies))
+        match.restore(*earlier._captured(), rows, list(earlier.last.policies))
     except (LookupError, TypeError, ValueError, AttributeError) as error:
         raise EchoplayError(
             f"The saved state does not fit {earlier.learner} ({error}). A part has changed, or the file is damaged."
@@ -177,7 +177,7 @@ class _Driver:
         return self.target_gap is not None and match.rounds > 0 and match.nash_conv() <= self.target_gap
 
     def _result(self, match: Match) -> Run:
-        run = Run.of(match, self.notices)
+        run = Run._of(match, self.notices)
         if self.save is not None:
             run.save(self.save)
         return run

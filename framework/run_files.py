@@ -34,7 +34,7 @@ def versions() -> dict[str, str]:
 
 
 def write_run(run: Run, path: str | os.PathLike[str]) -> None:
-    state, arrays = run.state()
+    state, arrays = run._captured()
     header = {
         "format": FORMAT,
         "version": VERSION,

@@ -29,7 +29,7 @@ class Run:
     _state: tuple[Any, list[np.ndarray]] | EchoplayError  # the error if a part's state cannot be saved
 
     @classmethod
-    def of(cls, match: Match, notices: tuple[str, ...]) -> "Run":
+    def _of(cls, match: Match, notices: tuple[str, ...]) -> "Run":
         """A match's result so far."""
         match.check()
         rows = [row for row in match.rows if row["rounds"] < match.rounds] + [match.measure()]
@@ -89,7 +89,7 @@ class Run:
         """The spec that repeats this run; a list if the players' differ."""
         return _one_or_each([str(learner) for learner in self.learners])
 
-    def state(self) -> tuple[Any, list[np.ndarray]]:
+    def _captured(self) -> tuple[Any, list[np.ndarray]]:
         """The learners' state and the loop's books, as a run file holds them."""
         if isinstance(self._state, EchoplayError):
             raise self._state

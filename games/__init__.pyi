@@ -8,11 +8,9 @@ from .builtin import (
     tilted_shapley as tilted_shapley,
 )
 from .dag_paths import DagPaths as DagPaths
-from .load_options import LoadOptions as LoadOptions
 from .loading import load as load
 from .multilinear import MultilinearGame as MultilinearGame
 from .normal_form import NormalFormGame as NormalFormGame
 from .sequence_form import SequenceForm as SequenceForm
 from .simplex import Simplex as Simplex
 from .tree import ImperfectRecallError as ImperfectRecallError
-from .tree_game import TreeGame as TreeGame

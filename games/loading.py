@@ -51,7 +51,7 @@ def load(game: Any, *, progress: Callable[[int], None] | None = None, **options:
     names = registry.names("game")
     if spec and spec[1] in names:
         check_options(chosen, (), f"the game {spec[1]}")
-        return specs.parse(game, "game").with_source(game.strip(), chosen)
+        return specs.parse(game, "game")._with_source(game.strip(), chosen)
     if not spec and not isinstance(game, getattr(sys.modules.get("pyspiel"), "Game", ())):
         raise EchoplayError(
             f"Cannot load a game from a value of type {type(game).__name__}. Give a name, a path or a pyspiel.Game; "
@@ -64,7 +64,7 @@ def load(game: Any, *, progress: Callable[[int], None] | None = None, **options:
         if spec and (files := _files_named(game.strip())):
             error.args = (f"{error} To load the file, write {os.path.join(os.curdir, files[0])}.",)
         raise
-    return loaded.with_source(str(game).strip(), chosen)
+    return loaded._with_source(str(game).strip(), chosen)
 
 
 def is_path(game: Any) -> bool:
@@ -106,7 +106,7 @@ def _load_file(given: str, options: dict[str, Any]) -> "Game":
             contents.payoffs, name=path.name, actions=contents.actions, player_names=contents.player_names
         )
     # A link keeps its own name, since the suffix helps to tell the format.
-    return game.with_source(str(path.parent.resolve() / path.name), options)
+    return game._with_source(str(path.parent.resolve() / path.name), options)
 
 
 def _listing(folder: Path) -> list[str]:

@@ -4,8 +4,8 @@ import itertools
 
 import numpy as np
 
-from echoplay import games
 from echoplay.games.tree import TreeBuilder
+from echoplay.games.tree_game import TreeGame
 
 
 def random_tree(seed, players=2, depth=4):
@@ -28,7 +28,7 @@ def random_tree(seed, players=2, depth=4):
             grow(level - 1, [*sequences[:mover], first + action, *sequences[mover + 1 :]], chance, signal + action)
 
     grow(depth, [0] * players, 1.0, 0)
-    return games.TreeGame(builder.build())
+    return TreeGame(builder.build())
 
 
 def pure_plans(infosets):

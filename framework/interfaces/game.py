@@ -87,7 +87,7 @@ class Game(ABC):
         answers = [np.array(self.payoff(self.start(p), probes, p), dtype=np.float32) for p in range(self.players)]
         return self._digest(*answers)
 
-    def with_source(self, text: str, options: Mapping[str, Any]) -> Self:
+    def _with_source(self, text: str, options: Mapping[str, Any]) -> Self:
         """This game, knowing how to be loaded again."""
         game = copy.copy(self)
         game.source = text, dict(options)

@@ -26,7 +26,7 @@ def read_table(
     comment: str | None = None,
     skip_lines: int = 0,
 ) -> NormalFormFile:
-    """Read the text of a table. `echoplay.games.LoadOptions` describes the options."""
+    """Read the text of a table. `LoadOptions` describes the options."""
     if separator is not None:
         separator = _SEPARATOR_NAMES.get(separator, separator)
         if len(separator) != 1 or separator in '"\n' or separator.isalnum():

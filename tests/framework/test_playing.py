@@ -22,6 +22,7 @@ from echoplay import (
     play,
     resume,
 )
+from echoplay.games.tree_game import TreeGame
 
 
 @given(st.integers(0, 999), st.booleans(), st.sampled_from(["echo(2)", "hood(2)", "hedge(1)", "dcfr"]))
@@ -29,7 +30,7 @@ def test_shifting_and_scaling_a_players_payoffs_leaves_play_unchanged(seed, on_t
     scales, shifts = np.array([1e-3, 7.0, 1e6]), np.array([0.5, -300.0, 1e7])
     if on_tree:
         game = random_tree(seed, players=3)
-        moved = games.TreeGame(attrs.evolve(game.tree, payoffs=game.tree.payoffs * scales + shifts))
+        moved = TreeGame(attrs.evolve(game.tree, payoffs=game.tree.payoffs * scales + shifts))
     else:
         game = games.random_game([2, 3, 4], seed=seed)
         moved = games.NormalFormGame((game.payoffs.T * scales + shifts).T)

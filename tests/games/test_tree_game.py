@@ -5,6 +5,7 @@ from random_trees import listed, random_tree
 
 from echoplay import EchoplayError, Profile, evaluate, games, play
 from echoplay.games.tree import TreeBuilder
+from echoplay.games.tree_game import TreeGame
 
 TREES = st.builds(random_tree, st.integers(0, 10**6), st.integers(1, 3))
 
@@ -66,7 +67,7 @@ def test_an_impossible_leaf_is_no_outcome():
     first = builder.infoset(0, "only", 0, "ab")
     for sequence, chance, payoff in ((first, 1, 0), (first + 1, 1, 2), (0, 0, 1e6)):
         builder.leaf([sequence], chance, [payoff])
-    assert games.TreeGame(builder.build()).highest.tolist() == [2]
+    assert TreeGame(builder.build()).highest.tolist() == [2]
 
 
 def test_a_plan_that_breaks_the_flow_is_refused():
